@@ -1,0 +1,1 @@
+"""The dashboard, the server and the command line."""

@@ -1,0 +1,1 @@
+"""The beta-sigma procedure for spectra and light curves."""

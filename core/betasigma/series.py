@@ -1,0 +1,55 @@
+"""One spectrum or light curve, with the reason why each unused row is left out."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betasigma.arrays import Bools, Floats
+
+Kind = Literal["spectrum", "lightcurve"]
+
+
+class Exclusion(IntEnum):
+    """Why a row is left out."""
+
+    NONE = 0
+    MISSING = 1
+    MASKED = 2
+    FLAGGED = 3
+    PADDING = 4
+    SENTINEL = 5
+    ZERO_WEIGHT = 6
+
+    @property
+    def label(self) -> str:
+        """Words that follow a count, as in "148 missing"."""
+        return self.name.lower().replace("_", " ")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Series:
+    """Every row of one segment, in file order. Any row whose x or y is not finite is excluded."""
+
+    x: Floats
+    y: Floats
+    exclusion: NDArray[np.uint8]
+    error: Floats | None = None
+    name: str = ""
+    kind: Kind = "spectrum"
+    x_label: str = "x"
+    y_label: str = "y"
+    x_unit: str = ""
+    y_unit: str = ""
+
+    @cached_property
+    def good(self) -> Bools:
+        """The rows that the analysis uses."""
+        return np.asarray(self.exclusion == 0)
+
+    @property
+    def is_magnitude(self) -> bool:
+        return self.y_unit in ("mag", "mmag")
