@@ -1,0 +1,5 @@
+"""The `betasigma` command."""
+
+from betasigma_app.cli.dispatch import main
+
+__all__ = ["main"]
