@@ -1,0 +1,64 @@
+"""A widget that browses and searches the group's folder."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from betasigma.errors import InputError
+from betasigma_app.group_files.folder import GroupFolder
+from betasigma_app.resources import asset_path
+from betasigma_app.server import lanes
+
+MOST_ENTRIES = 500
+
+
+class GroupPicker(JSComponent):
+    """A button that opens a dialog. `on_pick` gets the relative name, and may be a coroutine function."""
+
+    label = param.String()
+    folders = param.Boolean(doc="Whether a folder is chosen, instead of a file.")
+
+    _esm = asset_path("server", "picker.js").read_text(encoding="utf-8")
+    _stylesheets: ClassVar = [asset_path("server", "picker.css").read_text(encoding="utf-8")]
+
+    def __init__(
+        self,
+        group: GroupFolder,
+        on_pick: Callable[[str], object],
+        folders: bool = False,
+        label: str = "",
+        **layout: Any,
+    ) -> None:
+        layout.setdefault("sizing_mode", None if "width" in layout else "stretch_width")
+        label = label or ("Choose a folder of the group" if folders else "Browse the group's files")
+        super().__init__(label=label, folders=folders, **layout)
+        self._group = group
+        self._on_pick = on_pick
+
+    def _handle_msg(self, data: Any) -> None:
+        if "pick" in data:
+            pn.state.execute(partial(self._on_pick, str(data["pick"])), schedule=False)
+        else:
+            pn.state.execute(partial(self._answer, str(data["folder"]), str(data["query"])))
+
+    async def _answer(self, folder: str, query: str) -> None:
+        reply = await lanes.run_slow(lambda: self._look(folder, query))
+        self._send_msg({"folder": folder, "query": query, **reply})
+
+    def _look(self, folder: str, query: str) -> dict[str, Any]:
+        try:
+            if query:
+                listing = self._group.search(folder, query, MOST_ENTRIES)
+            else:
+                listing = self._group.list_folder(folder, MOST_ENTRIES)
+        except InputError as error:
+            return {"entries": [], "note": str(error)}
+        if not listing.complete:
+            note = f"These are the first {len(listing.entries)}; search to narrow the list."
+        else:
+            note = "" if listing.entries else "Nothing matches." if query else "This folder is empty."
+        return {"entries": [[entry.name, entry.size] for entry in listing.entries], "note": note}

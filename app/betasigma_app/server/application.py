@@ -1,0 +1,160 @@
+"""The Tornado application. Every request passes one gate before any handler of Panel's sees it."""
+
+from typing import Any
+from urllib.parse import urlencode
+
+from bokeh.server.tornado import BokehTornado
+from bokeh.util.token import check_token_signature, get_session_id
+from panel.io.application import build_applications
+from panel.io.server import get_static_routes
+from tornado.httputil import HTTPServerRequest
+from tornado.web import RequestHandler
+
+from betasigma_app.server.hosts import Hosts, host_name
+from betasigma_app.server.login import Login
+from betasigma_app.server.logs import log
+from betasigma_app.server.oauth_login import OAuthLogin
+from betasigma_app.server.pages import Notice, NoticeHandler, RedirectHandler
+from betasigma_app.server.password_login import PasswordLogin
+from betasigma_app.server.responses import RESPONSE_TRANSFORMS
+from betasigma_app.server.session import VISIT_HEADER, build_session
+from betasigma_app.server.settings import Settings
+from betasigma_app.server.visit_routes import UploadHandler, VisitHandler, farewell
+from betasigma_app.server.visits import Visits
+
+TOKEN_SECONDS = 30 * 24 * 3600
+LARGEST_MESSAGE = 4_000_000
+_STATIC_PATHS = ("/static/", "/components/")
+
+FOREIGN_PAGE = Notice(403, "Request refused", "It came from a page of another site.")
+LOGGED_OUT = Notice(403, "You are not logged in", "Your login has ended. Reload the page to log in again.")
+FULL = Notice(503, "The server is full", "It has no room for another visitor. Try again in a few minutes.")
+
+
+def _login_for(settings: Settings) -> Login | None:
+    if settings.password_file:
+        return PasswordLogin(settings, settings.password_file)
+    return OAuthLogin(settings, settings.oauth) if settings.oauth else None
+
+
+class HealthHandler(RequestHandler):
+    def initialize(self, visits: Visits) -> None:
+        self._visits = visits
+
+    def get(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+        self.finish({"status": "ok", "visitors": len(self._visits)})
+
+    head = get
+
+
+class Application(BokehTornado):
+    def __init__(self, settings: Settings) -> None:
+        self._hosts = Hosts(settings.address, settings.public_hosts)
+        self._login = _login_for(settings)
+        self.visits = visits = Visits(settings, self._login)
+        super().__init__(
+            build_applications(lambda: build_session(visits), title="betasigma"),
+            prefix=settings.prefix,
+            extra_patterns=get_static_routes({}),  # type: ignore[no-untyped-call]
+            extra_websocket_origins=["*"],  # The gate checks origins, on any port.
+            use_index=False,
+            sign_sessions=True,
+            secret_key=settings.cookie_secret.encode(),
+            session_token_expiration=TOKEN_SECONDS,
+            include_headers=[VISIT_HEADER],
+            include_cookies=[],
+            check_unused_sessions_milliseconds=1000,
+            # Visits.sweep ends a visit first; this only removes sessions that never connected.
+            unused_session_lifetime_milliseconds=int(1000 * (settings.reconnect_timeout + 5)),
+            websocket_max_message_size_bytes=LARGEST_MESSAGE,
+            cookie_secret=settings.cookie_secret,
+            transforms=list(RESPONSE_TRANSFORMS),
+        )
+
+    def find_handler(self, request: HTTPServerRequest, **keywords: Any) -> Any:
+        inside = request.path.startswith(f"{self.prefix}/")
+        path = request.path.removeprefix(self.prefix) if inside else ""
+        if path == "/health":
+            return self.get_handler_delegate(request, HealthHandler, {"visits": self.visits})
+        if refusal := self._check_source(request):
+            return self._notify(request, refusal)
+        if request.path == self.prefix:
+            return self._redirect(request, f"{self.prefix}/?{request.query}".removesuffix("?"))
+        if self._login is None:
+            return self._route(request, path, None)
+        for route, handler, arguments in self._login.routes:
+            if path == route:
+                return self.get_handler_delegate(request, handler, arguments)
+        if user := self._login.user_of(request):
+            return self._route(request, path, user)
+        if path == "/":
+            wanted = f"?{urlencode({'next': request.uri})}" if request.query else ""
+            return self._redirect(request, self._login.url + wanted)
+        return self._notify(request, LOGGED_OUT)
+
+    def new_connection(self, protocol: Any, socket: Any, application_context: Any, session: Any) -> Any:
+        self.visits.connect(session, socket)
+        return super().new_connection(protocol, socket, application_context, session)
+
+    def log_request(self, handler: RequestHandler) -> None:
+        request, status = handler.request, handler.get_status()
+        report = log.error if status == 500 else log.debug
+        report("%d %s %r from %s", status, request.method, request.path, request.remote_ip)
+
+    def _check_source(self, request: HTTPServerRequest) -> Notice | None:
+        if not self._hosts.allows(request.host):
+            name = host_name(request.host)
+            log.warning("Refused the host name %r; allow it with --public-host", name)
+            remedy = f"If that name is right, start betasigma serve with --public-host {name}"
+            return Notice(403, "This host name is not allowed", f"The server was reached as {name}. {remedy}")
+        origin = request.headers.get("Origin")
+        if origin is not None and not self._hosts.allows_origin(origin, request.host):
+            log.warning("Refused a request from a page at %r; if it is ours, add --public-host", origin)
+            return FOREIGN_PAGE
+        return None
+
+    def _route(self, request: HTTPServerRequest, path: str, user: str | None) -> Any:
+        """Only what the dashboard uses is reachable; Bokeh's other routes would open sessions unchecked."""
+        match path.split("/")[1:]:
+            case [""] if request.method == "GET":
+                return self._open_page(request, user)
+            case ["ws"]:
+                return self._open_socket(request, user)
+            case ["visit", key] | ["visit", key, "upload"] as parts:
+                handler = UploadHandler if len(parts) == 3 else VisitHandler
+                arguments = {"visits": self.visits, "user": user}
+                return self.get_handler_delegate(request, handler, arguments, [key.encode()])
+        if path.startswith(_STATIC_PATHS):
+            return super().find_handler(request)
+        return self._notify(request, Notice(404, "There is no such page", "Check the address."))
+
+    def _open_page(self, request: HTTPServerRequest, user: str | None) -> Any:
+        visit = self.visits.open(user, str(request.remote_ip))
+        if visit is None:
+            return self._notify(request, FULL)
+        # Bokeh would let these join an existing session, or load the page's scripts from elsewhere.
+        for name in [name for name in request.arguments if name.startswith("bokeh-")]:
+            del request.arguments[name]
+        request.headers.pop("Bokeh-Session-Id", None)
+        request.headers[VISIT_HEADER] = visit.key
+        return super().find_handler(request)
+
+    def _open_socket(self, request: HTTPServerRequest, user: str | None) -> Any:
+        seat = self.visits.seat_of_session(self._session_id(request))
+        if seat is None or seat.visit.user != user:
+            return self._notify(request, farewell(None, self.visits.settings))
+        return super().find_handler(request)
+
+    def _session_id(self, request: HTTPServerRequest) -> str:
+        token = request.headers.get("Sec-WebSocket-Protocol", "").rpartition(",")[2].strip()
+        try:
+            return get_session_id(token) if check_token_signature(token, self.secret_key, True) else ""
+        except (ValueError, KeyError, TypeError):
+            return ""
+
+    def _notify(self, request: HTTPServerRequest, notice: Notice) -> Any:
+        return self.get_handler_delegate(request, NoticeHandler, {"notice": notice})
+
+    def _redirect(self, request: HTTPServerRequest, url: str) -> Any:
+        return self.get_handler_delegate(request, RedirectHandler, {"url": url})

@@ -1,0 +1,78 @@
+"""Open the dashboard on data in memory, from a notebook or a script."""
+
+import asyncio
+import atexit
+import html
+import secrets
+import threading
+from concurrent.futures import Future
+from typing import Any
+
+from betasigma.series import Series
+
+
+class Dashboard:
+    """A server on this machine, running in a thread until `stop` is called or Python exits."""
+
+    def __init__(self, series: Series, port: int) -> None:
+        from betasigma_app.server import runner
+        from betasigma_app.server.settings import Settings
+
+        # Other accounts on a shared machine can reach loopback too; they cannot guess the path.
+        settings = Settings(start=series, port=port, prefix=f"/{secrets.token_hex(16)}")
+        sockets = runner.listen(settings)
+        self.url = runner.url_of(settings, sockets)
+        self._stop = asyncio.Event()
+        ready: Future[asyncio.AbstractEventLoop] = Future()
+
+        def serve() -> None:
+            try:
+                asyncio.run(
+                    runner.serve(
+                        settings, sockets, self._stop, lambda: ready.set_result(asyncio.get_running_loop())
+                    )
+                )
+            except BaseException as error:
+                if ready.done():
+                    raise
+                ready.set_exception(error)
+
+        self._thread = threading.Thread(target=serve, name="betasigma", daemon=True)
+        self._thread.start()
+        self._loop = ready.result()
+        atexit.register(self.stop)
+
+    def stop(self) -> None:
+        """Close the pages and free the port."""
+        atexit.unregister(self.stop)
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(self._stop.set)
+            self._thread.join()
+
+    def wait(self) -> None:
+        """Keep a script running until Ctrl+C."""
+        try:
+            self._thread.join()
+        except KeyboardInterrupt:
+            self.stop()
+
+    def __repr__(self) -> str:
+        return f"betasigma is running at {self.url}" if self._thread.is_alive() else "betasigma has stopped"
+
+    def _repr_html_(self) -> str | None:
+        if not self._thread.is_alive():
+            return None
+        url = html.escape(self.url)
+        return f'betasigma is running at <a href="{url}" target="_blank" rel="noreferrer">{url}</a>'
+
+
+def show(data: Any, x: Any = None, *, port: int = 0, open_browser: bool = True) -> Dashboard:
+    """Open the dashboard on a series, an analysis, or any arrays that `analyze` accepts. Returns at once."""
+    from betasigma.adapters import as_series
+    from betasigma_app.server.runner import open_in_browser
+
+    held = getattr(data, "series", None)
+    dashboard = Dashboard(as_series(held if isinstance(held, Series) else data, x), port)
+    if open_browser:
+        open_in_browser(dashboard.url)
+    return dashboard

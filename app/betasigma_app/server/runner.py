@@ -1,0 +1,110 @@
+"""Listen, serve, and stop cleanly."""
+
+import asyncio
+import errno
+import signal
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable
+
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.netutil import bind_sockets
+
+from betasigma.errors import InputError
+from betasigma_app.server import logs
+from betasigma_app.server.hosts import EVERY_INTERFACE
+from betasigma_app.server.settings import Settings
+
+LARGEST_FORM = 16_000  # Uploads raise this for their own request.
+SWEEP_MILLISECONDS = 500
+
+
+def listen(settings: Settings) -> list[socket.socket]:
+    address, port = settings.address, settings.port
+    try:
+        return bind_sockets(port, address, backlog=512)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            problem = f"Port {port} is in use, perhaps by another betasigma; stop that, or choose a --port."
+        elif error.errno == errno.EACCES:
+            problem = f"Port {port} needs special rights; choose a --port above 1023."
+        else:
+            problem = f"Cannot listen on {address} ({error.strerror}); give an --address of this machine."
+        raise InputError(problem) from error
+
+
+def url_of(settings: Settings, sockets: list[socket.socket], host: str | None = None) -> str:
+    """The dashboard's URL under `host`, by default one that works on this machine."""
+    address, port = sockets[0].getsockname()[:2]
+    host = host or (
+        "localhost" if address in ("127.0.0.1", "0.0.0.0") else "::1" if address == "::" else address
+    )
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}{settings.prefix}/"
+
+
+async def serve(
+    settings: Settings, sockets: list[socket.socket], stop: asyncio.Event, on_ready: Callable[[], object]
+) -> None:
+    """Serve until `stop` is set, then end every visit."""
+    from betasigma_app.server.application import Application  # Slow, so after the port is known to be free.
+
+    application = Application(settings)
+    application.initialize(IOLoop.current())
+    http = HTTPServer(
+        application, xheaders=settings.behind_proxy, max_body_size=LARGEST_FORM, idle_connection_timeout=120
+    )
+    sweeper = PeriodicCallback(application.visits.sweep, SWEEP_MILLISECONDS)
+    http.add_sockets(sockets)
+    application.start()
+    sweeper.start()
+    try:
+        on_ready()
+        await stop.wait()
+    finally:
+        http.stop()
+        sweeper.stop()
+        application.visits.end_all()
+        await http.close_all_connections()
+        application.stop(wait=False)
+
+
+def open_in_browser(url: str) -> None:
+    # Some browsers do not return until they are closed.
+    threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+
+
+def serve_until_signalled(settings: Settings, *, open_browser: bool) -> None:
+    sockets = listen(settings)
+
+    def on_ready() -> None:
+        logs.adopt_library_logs()
+        print(_greeting(settings, sockets), flush=True)
+        if open_browser:
+            open_in_browser(url_of(settings, sockets))
+
+    async def main() -> None:
+        stop, loop = asyncio.Event(), asyncio.get_running_loop()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+        await serve(settings, sockets, stop, on_ready)
+
+    try:
+        asyncio.run(main())
+    finally:
+        for listener in sockets:
+            listener.close()
+    logs.log.info("Stopped")
+
+
+def _greeting(settings: Settings, sockets: list[socket.socket]) -> str:
+    lines = [f"betasigma is running at {url_of(settings, sockets)}"]
+    if settings.behind_proxy:
+        lines += [f"Through the proxy, it answers to {host}" for host in settings.public_hosts]
+    elif settings.address in EVERY_INTERFACE or settings.is_public:
+        hosts = settings.public_hosts or (
+            [socket.gethostname()] if settings.address in EVERY_INTERFACE else []
+        )
+        lines += [f"From other machines: {url_of(settings, sockets, host)}" for host in hosts]
+    return "\n".join([*lines, "Press Ctrl+C to stop."])

@@ -1,0 +1,37 @@
+"""Build the dashboard for one Bokeh session, and wire it to its visit."""
+
+from functools import cache
+from typing import Any
+
+import panel as pn
+from bokeh.models import CustomJS
+
+from betasigma_app.page import build_page
+from betasigma_app.resources import asset_path
+from betasigma_app.server.visits import Visits
+
+# Set by the server itself on the request for a page; a client's own value is overwritten.
+VISIT_HEADER = "X-Betasigma-Visit"
+
+
+@cache
+def _connection_script() -> str:
+    return asset_path("server", "connection.js").read_text(encoding="utf-8")
+
+
+def build_session(visits: Visits) -> Any:
+    document = pn.state.curdoc
+    seat = visits.seat(str(pn.state.headers.get(VISIT_HEADER)))
+    if seat is None or document is None or document.session_context is None:
+        return None
+    visit = seat.visit
+    seat.session_id = document.session_context.id
+
+    def note_activity(event: Any) -> None:
+        if event.setter is not None:  # The change came from the browser.
+            visit.touch()
+
+    document.on_change(note_activity)
+    arguments = {"url": visit.url, "heartbeat": min(60, visits.settings.idle_timeout / 4)}
+    document.js_on_event("document_ready", CustomJS(args=arguments, code=_connection_script()))
+    return build_page(visit)

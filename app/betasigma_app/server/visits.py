@@ -1,0 +1,136 @@
+"""The visits of one server: letting them in, tying each to its Bokeh session, and ending them."""
+
+import itertools
+import time
+from collections import OrderedDict
+from dataclasses import dataclass, field
+from enum import Enum
+
+from bokeh.server.session import ServerSession
+from tornado.websocket import WebSocketHandler
+
+from betasigma.errors import InputError
+from betasigma_app.group_files import GroupFolder
+from betasigma_app.server.footprint import PAGE_BYTES
+from betasigma_app.server.login import Login
+from betasigma_app.server.logs import log
+from betasigma_app.server.settings import Settings
+from betasigma_app.visit import Visit
+
+REMEMBERED_ENDINGS = 10_000
+
+
+class Ending(Enum):
+    LEFT = "the visitor left"
+    IDLE = "it was idle"
+    LOST = "the connection was lost"
+    REVOKED = "the login was withdrawn"
+    STOPPED = "the server is stopping"
+
+
+@dataclass
+class Seat:
+    """A visit, with the server's side of it. `number` stands for it in the log."""
+
+    visit: Visit
+    number: int
+    stamp: str | None
+    opened: float = field(default_factory=time.monotonic)
+    session_id: str | None = None
+    session: ServerSession | None = None
+    socket: WebSocketHandler | None = None
+
+    @property
+    def seconds_disconnected(self) -> float:
+        if self.session is None:
+            return time.monotonic() - self.opened
+        return 0 if self.session.connection_count else self.session.milliseconds_since_last_unsubscribe / 1000
+
+
+class Visits:
+    """Used on the event loop, except `seat`, which newer Bokeh calls from the thread that builds a page."""
+
+    def __init__(self, settings: Settings, login: Login | None) -> None:
+        self.settings = settings
+        self.limits = settings.limits()
+        self._login = login
+        self._group = GroupFolder(settings.data) if settings.data else None
+        self._seats: dict[str, Seat] = {}
+        self._endings: OrderedDict[str, Ending] = OrderedDict()
+        self._numbers = itertools.count(1)
+
+    def __len__(self) -> int:
+        return len(self._seats)
+
+    def seat(self, key: str) -> Seat | None:
+        return self._seats.get(key)
+
+    def seat_of_session(self, session_id: str) -> Seat | None:
+        return next((seat for seat in self._seats.values() if seat.session_id == session_id), None)
+
+    def ending(self, key: str) -> Ending | None:
+        return self._endings.get(key)
+
+    def open(self, user: str | None, address: str) -> Visit | None:
+        """A new visit, or None if the server is full."""
+        visit = self._new_visit(user) if len(self) < self.settings.max_visitors else None
+        if visit is None:
+            log.warning("Refused a visitor from %s: the server is full, with %d open", address, len(self))
+            return None
+        seat = self._seats[visit.key] = Seat(visit, next(self._numbers), self._stamp(user))
+        who = "" if user is None else f" for {user!r}"
+        log.info("Visit %d opened%s from %s; %d open", seat.number, who, address, len(self))
+        return visit
+
+    def connect(self, session: ServerSession, socket: WebSocketHandler) -> None:
+        seat = self.seat_of_session(session.id)
+        if seat is None:  # It ended during the handshake.
+            session.request_expiration()
+            socket.close()
+            return
+        if seat.socket is not None:
+            log.info("Visit %d reconnected", seat.number)
+            seat.socket.close()
+        seat.session, seat.socket = session, socket
+
+    def end(self, key: str, ending: Ending) -> None:
+        seat = self._seats.pop(key, None)
+        if seat is None:
+            return
+        self._endings[key] = ending
+        if len(self._endings) > REMEMBERED_ENDINGS:
+            self._endings.popitem(last=False)
+        if seat.session is not None and seat.socket is not None:
+            seat.session.request_expiration()
+            seat.socket.close(1000)
+        seat.visit.close()
+        log.info("Visit %d ended because %s; %d open", seat.number, ending.value, len(self))
+
+    def end_all(self) -> None:
+        for key in list(self._seats):
+            self.end(key, Ending.STOPPED)
+
+    def sweep(self) -> None:
+        """End the visits that are over."""
+        for key, seat in list(self._seats.items()):
+            if seat.stamp != self._stamp(seat.visit.user):
+                self.end(key, Ending.REVOKED)
+            elif seat.seconds_disconnected > self.settings.reconnect_timeout:
+                self.end(key, Ending.LOST)
+            elif seat.visit.idle_seconds > self.settings.idle_timeout:
+                self.end(key, Ending.IDLE)
+
+    def _stamp(self, user: str | None) -> str | None:
+        return self._login.stamp(user) if self._login and user else None
+
+    def _new_visit(self, user: str | None) -> Visit | None:
+        settings = self.settings
+        visit = Visit(
+            start=settings.start, group=self._group, limits=self.limits, user=user, prefix=settings.prefix
+        )
+        try:
+            visit.reserve("page", PAGE_BYTES)
+        except InputError:
+            visit.close()
+            return None
+        return visit

@@ -1,0 +1,129 @@
+"""One visitor's handle on the server: what they start with, and the memory and files that they hold."""
+
+import secrets
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import betasigma as bs
+from betasigma.series import Series
+from betasigma_app.server import footprint, lanes
+from betasigma_app.server.limits import Limits
+
+if TYPE_CHECKING:
+    from betasigma.dataset import Dataset
+    from betasigma_app.group_files import GroupFolder
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A file that has arrived. `name` is the visitor's own text, and never part of `path`."""
+
+    path: Path
+    name: str
+    size: int
+
+
+class Visit:
+    """Lasts as long as one browser tab. Closing it gives back everything that it holds."""
+
+    def __init__(
+        self,
+        *,
+        start: Path | Series | None = None,
+        group: "GroupFolder | None" = None,
+        limits: Limits | None = None,
+        user: str | None = None,
+        prefix: str = "",
+    ) -> None:
+        self.start = start
+        self.group = group
+        self.user = user
+        self.key = secrets.token_urlsafe(24)
+        self.url = f"{prefix}/visit/{self.key}"
+        self.logout_url = None if user is None else f"{prefix}/logout"
+        self.closed = False
+        self.arrivals: dict[str, Upload] = {}
+        self._limits = limits or Limits()
+        self._last_active = time.monotonic()
+        self._folder: Path | None = None
+        self._on_close: list[Callable[[], object]] = []
+        self._limits.memory.open(self.key)
+        self._limits.disk.open(self.key)
+
+    @property
+    def upload_limit(self) -> int:
+        return self._limits.upload
+
+    @property
+    def idle_seconds(self) -> float:
+        return time.monotonic() - self._last_active
+
+    def touch(self) -> None:
+        """Note that the visitor is still working."""
+        self._last_active = time.monotonic()
+
+    def reserve(self, slot: str, size: int) -> None:
+        """Set the bytes held under `slot`. Past a limit, raise `InputError` and keep the old amount."""
+        self._limits.memory.reserve(self.key, slot, size)
+
+    def keep(self, segments: Sequence[Series], *, slot: str = "data") -> None:
+        """Reserve the memory to hold and analyse these series."""
+        self.reserve(slot, footprint.of_series(segments))
+
+    def read(self, path: Path, *, slot: str = "data", **options: Any) -> "Dataset":
+        """`betasigma.read`, within the memory limits."""
+        reading = f"reading {secrets.token_hex(8)}"
+        self.reserve(reading, footprint.of_reading(path))
+        try:
+            dataset = bs.read(path, **options)
+        finally:
+            self.reserve(reading, 0)
+        self.keep(dataset.segments, slot=slot)
+        return dataset
+
+    async def load(self, path: Path, *, slot: str = "data", **options: Any) -> "Dataset":
+        """`read`, off the event loop."""
+        return await lanes.run_slow(lambda: self.read(path, slot=slot, **options))
+
+    async def compute(self, function: Callable[[], T], *, points: int) -> T:
+        """Run `function` off the event loop, where a large job cannot hold up other visitors' small ones."""
+        return await lanes.run(function, points=points)
+
+    def temp_path(self, suffix: str = "") -> Path:
+        """An unused name in a private folder that is deleted with the visit."""
+        if self.closed:
+            raise bs.InputError("This page has been closed. Reload it to start again.")
+        if self._folder is None:
+            self._folder = Path(tempfile.mkdtemp(prefix="betasigma-"))
+        return self._folder / f"{secrets.token_hex(8)}{suffix}"
+
+    def reserve_disk(self, path: Path, size: int) -> None:
+        """Count a temporary file against the disk limits, or raise `InputError`."""
+        self._limits.disk.reserve(self.key, path.name, size)
+
+    def discard(self, path: Path) -> None:
+        """Delete a temporary file. Any other path is left alone."""
+        if path.parent == self._folder:
+            path.unlink(missing_ok=True)
+            self.reserve_disk(path, 0)
+
+    def on_close(self, callback: Callable[[], object]) -> None:
+        self._on_close.append(callback)
+
+    def close(self) -> None:
+        if self.closed:
+            return
+        self.closed = True
+        self._limits.memory.close(self.key)
+        self._limits.disk.close(self.key)
+        if self._folder is not None:
+            shutil.rmtree(self._folder, ignore_errors=True)
+        while self._on_close:
+            self._on_close.pop()()
