@@ -1,1 +1,28 @@
-"""The beta-sigma procedure for spectra and light curves."""
+"""The beta-sigma procedure: how noisy is a spectrum or light curve, and can that number be trusted?"""
+
+from importlib.metadata import version
+
+from betasigma.analysis import Analysis, analyze
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.injection import inject_noise
+from betasigma.readers import read
+from betasigma.series import Series
+from betasigma.single import beta_sample, der_snr, estimate
+from betasigma.verdict import Status, Verdict
+
+__version__ = version("betasigma")
+__all__ = [
+    "Analysis",
+    "Dataset",
+    "InputError",
+    "Series",
+    "Status",
+    "Verdict",
+    "analyze",
+    "beta_sample",
+    "der_snr",
+    "estimate",
+    "inject_noise",
+    "read",
+]

@@ -1,0 +1,151 @@
+"""The front door: from data and options to a grid, two verdicts and S/N."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from betasigma.adapters import as_series
+from betasigma.arrays import Floats
+from betasigma.betas import Windows
+from betasigma.diagnostics import Diagnostics, Residuals, diagnose
+from betasigma.distribution import Distribution, distribution
+from betasigma.grid import Grid, compute_grid
+from betasigma.layout import Layout, Sampling, lay_out
+from betasigma.median import median
+from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, whole_number
+from betasigma.published import published_search
+from betasigma.rule import judge
+from betasigma.selection import Usage, select
+from betasigma.series import Series
+from betasigma.single import der_snr_sigma
+from betasigma.snr import Signal, signal_level
+from betasigma.summary import as_dict, as_html, as_text
+from betasigma.verdict import PublishedVerdict, Verdict
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """Everything that the page shows for one series, range and set of options."""
+
+    series: Series
+    options: Options
+    usage: Usage
+    grid: Grid
+    verdict: Verdict
+    published: PublishedVerdict
+    median: float | None
+    der_snr_sigma: float | None
+    _signal: Signal = field(repr=False)
+    _layout: Layout = field(repr=False)
+
+    @property
+    def sampling(self) -> Sampling:
+        return self._layout.sampling
+
+    @property
+    def snr(self) -> float | None:
+        """The median over sigma, or its equivalent for magnitudes. None where it means nothing."""
+        return self._snr_for(self.verdict.sigma)
+
+    @property
+    def snr_error(self) -> float | None:
+        snr, sigma, error = self.snr, self.verdict.sigma, self.verdict.error
+        return snr * error / sigma if snr and sigma and error else None
+
+    @property
+    def snr_reason(self) -> str:
+        """Why S/N is withheld, or an empty string."""
+        return self._signal.reason or ("" if self.snr else "There is no sigma to divide by.")
+
+    @property
+    def der_snr(self) -> float | None:
+        """The S/N that goes with `der_snr_sigma`."""
+        return self._snr_for(self.der_snr_sigma)
+
+    @property
+    def cell(self) -> tuple[int, int]:
+        """The adopted (N, j) or, without one, the cell with the lowest estimate."""
+        if self.verdict.order is not None and self.verdict.jump is not None:
+            return self.verdict.order, self.verdict.jump
+        bound = np.where(self.grid.sigma > 0, self.grid.sigma + 2 * self.grid.error, np.inf)
+        order, column = np.unravel_index(np.argmin(bound), bound.shape)
+        return int(order), int(column) + 1
+
+    def betas(self, order: int, jump: int) -> Floats:
+        """The beta sample behind one cell."""
+        order, jump = whole_number("order", order, 0, MAX_ORDER), whole_number("jump", jump, 1, MAX_JUMP)
+        betas = Windows.over(self._layout, self.options.sample).betas(order, jump)
+        return betas[~np.isnan(betas)]
+
+    def distribution(self, order: int, jump: int) -> Distribution:
+        """One cell's histogram and quantiles, against the Gaussian of the adopted sigma."""
+        return distribution(self.betas(order, jump), self.verdict.sigma)
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        """Correlation, the file's errors, noise along x and the tails, computed on first use."""
+        if not self.grid.sigma[self.cell[0], self.cell[1] - 1] > 0:
+            return Diagnostics()
+        residuals = Residuals(self.series, self._layout, self.cell, self.options.estimator)
+        return diagnose(residuals, self.grid, self.verdict, self._signal)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The results in JSON's own types, with None for every missing number."""
+        return as_dict(self)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+    def _snr_for(self, sigma: float | None) -> float | None:
+        return self._signal.level / sigma if self._signal.level and sigma else None
+
+
+def analyze(
+    series_or_y: object,
+    x: object = None,
+    *,
+    x_range: tuple[float, float] | None = None,
+    max_order: int = 7,
+    max_jump: int = 5,
+    estimator: str = DEFAULT_ESTIMATOR,
+    sample: str = "shifted",
+    sampling: str = "auto",
+) -> Analysis:
+    """Estimate the noise for every order and jump, and judge which estimate can be trusted."""
+    options = Options(
+        x_range=x_range,
+        max_order=max_order,
+        max_jump=max_jump,
+        estimator=estimator,
+        sample=sample,
+        sampling=sampling,
+    )
+    series = as_series(series_or_y, x)
+    points, usage = select(series, options.x_range)
+    return analyze_layout(series, lay_out(points, options.sampling), usage, options)
+
+
+def analyze_layout(series: Series, layout: Layout, usage: Usage, options: Options) -> Analysis:
+    windows = Windows.over(layout, options.sample)
+    grid = compute_grid(windows, options)
+    y = layout.points.y
+    level = median(y) if y.size else None
+    return Analysis(
+        series=series,
+        options=options,
+        usage=usage,
+        grid=grid,
+        verdict=judge(grid, windows, options, series.y_unit),
+        published=published_search(grid, options),
+        median=level,
+        der_snr_sigma=der_snr_sigma(layout),
+        _signal=Signal(None, "There are no usable points.")
+        if level is None
+        else signal_level(series, y, level),
+        _layout=layout,
+    )

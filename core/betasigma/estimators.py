@@ -1,0 +1,95 @@
+"""Estimators of the standard deviation of a beta sample."""
+
+import math
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.median import median
+
+QUARTILE = NormalDist().inv_cdf(0.75)
+QUARTILE_DENSITY = NormalDist().pdf(QUARTILE)
+BIWEIGHT_CUTOFF = 9.0
+_BLOCK = 32768
+
+
+def measure(betas: Floats, estimator: str, scratch: Floats | None = None) -> tuple[float, float]:
+    """The estimate, and the one that the published rule reads.
+
+    They differ for the biweight, which the paper lacks: the rule reads the robust estimate behind it.
+    """
+    scratch = np.empty_like(betas) if scratch is None else scratch[: betas.size]
+    if estimator == "mv":
+        sigma = _root_mean_square(betas)
+    elif estimator == "mv-centred":
+        sigma = float(betas.std(ddof=1))
+    else:
+        centred = np.subtract(betas, median(betas), out=scratch) if estimator == "robust-centred" else betas
+        sigma = median(np.abs(centred, out=scratch)) / QUARTILE
+    return (_biweight(scratch, sigma) if estimator == "biweight" else sigma), sigma
+
+
+def _root_mean_square(values: Floats) -> float:
+    return math.sqrt(np.einsum("i,i", values, values) / values.size)
+
+
+def _biweight(sizes: Floats, robust_sigma: float) -> float:
+    """Tukey's biweight scale about zero. Rejected betas are not counted, so spikes do not inflate it."""
+    # Sparse counts make most betas exactly zero, and the median with them.
+    cutoff = BIWEIGHT_CUTOFF * QUARTILE * (robust_sigma or _root_mean_square(sizes))
+    if cutoff == 0:
+        return 0.0
+    count, spread, slope = 0, 0.0, 0.0
+    for first in range(0, sizes.size, _BLOCK):
+        u2 = sizes[first : first + _BLOCK] * (1 / cutoff)
+        count += int(np.count_nonzero(u2 < 1))
+        np.square(np.minimum(u2, 1.0, out=u2), out=u2)
+        weight = 1 - u2
+        total = weight.sum()
+        np.square(weight, out=weight)
+        slope += 5 * weight.sum() - 4 * total
+        spread += np.einsum("i,i,i", u2, weight, weight)
+    return cutoff * math.sqrt(count * spread) / slope / biweight_consistency()
+
+
+@cache
+def normal_grid() -> tuple[Floats, Floats]:
+    """Nodes and weights that average an even function over the standard normal distribution."""
+    z = (np.arange(4000) + 0.5) / 400
+    density = np.exp(-(z**2) / 2)
+    return z, density / density.sum()
+
+
+def biweight_terms(cutoff: float) -> tuple[Floats, Floats]:
+    """The terms of the biweight's numerator and denominator on the `normal_grid`."""
+    z, _ = normal_grid()
+    u2 = np.minimum((z / cutoff) ** 2, 1)
+    return z**2 * (1 - u2) ** 4, (1 - u2) * (1 - 5 * u2)
+
+
+@cache
+def biweight_consistency(cutoff: float = BIWEIGHT_CUTOFF * QUARTILE) -> float:
+    """What the raw biweight scale gives on standard normal noise: about 1.009."""
+    _, probability = normal_grid()
+    spread, slope = biweight_terms(cutoff)
+    return math.sqrt(spread @ probability) / float(slope @ probability)
+
+
+def small_sample_bias(estimator: str, size: int, relative_error: float, mean_variance: float) -> float:
+    """The expected estimate over the true sigma, for Gaussian betas.
+
+    `mean_variance` is the variance of the betas' mean in units of sigma^2 / size: 1 if they are independent.
+    """
+    variance = relative_error**2
+    if estimator == "robust":
+        return 1 + variance * QUARTILE**2 / 2
+    if estimator == "robust-centred":
+        return 1 + variance * QUARTILE**2 / 2 - 1.1 * max(mean_variance, 1 / 3) / size
+    if estimator == "biweight":
+        return 1 - variance / 2
+    centred = estimator == "mv-centred"
+    freedom = max(1 / (2 * variance) - (mean_variance if centred else 0), 1)
+    chi = math.sqrt(2 / freedom) * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
+    return chi * math.sqrt((size - mean_variance) / (size - 1)) if centred else chi

@@ -1,0 +1,100 @@
+"""The points laid out in slots, with an empty slot wherever no window may touch.
+
+An empty slot holds NaN, so each beta that touches it is NaN and is dropped. A run of empty slots as long
+as the jump is a wall that no window can cross.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from betasigma.arrays import Floats, Indices
+from betasigma.axis import Steps, is_unbroken, measure_steps
+from betasigma.options import MAX_JUMP
+from betasigma.selection import Points
+
+# At these shares the default grid's largest cell still keeps about half of its windows.
+_MOST_INTERRUPTIONS = 0.05
+_MOST_ODD_STEPS = 0.01
+_TREATMENTS = {
+    "even": "windows that touch a missing point or a gap are dropped",
+    "uneven": "the weights use the true positions",
+}
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Which weights were used, and why."""
+
+    mode: Literal["even", "uneven"]
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`slots` gives each point's slot, and is None when no slot is empty."""
+
+    points: Points
+    slots: Indices | None
+    sampling: Sampling
+
+    @property
+    def is_even(self) -> bool:
+        return self.sampling.mode == "even"
+
+    def spread(self, values: Floats) -> Floats:
+        """One value for each point, moved to the points' slots."""
+        if self.slots is None:
+            return values
+        spread = np.full(self.slots[-1] + 1, np.nan)
+        spread[self.slots] = values
+        return spread
+
+
+def lay_out(points: Points, sampling: str, wall: int = MAX_JUMP) -> Layout:
+    """Choose between even and true positions, as far as `sampling` leaves the choice open."""
+    if is_unbroken(points.x):
+        return Layout(points, None, _sampling(sampling, "even", "The steps are even", ""))
+    steps = measure_steps(points.x)
+    chosen = _sampling(sampling, *_judge(steps))
+    advance = _even_advance(points, steps, wall) if chosen.mode == "even" else _uneven_advance(steps, wall)
+    if advance is None or np.all(advance == 1):
+        return Layout(points, None, chosen)
+    return Layout(points, np.concatenate([[0], np.cumsum(advance)]).astype(np.intp), chosen)
+
+
+def _judge(steps: Steps | None) -> tuple[Literal["even", "uneven"], str, str]:
+    """The mode that suits the axis, what was found, and what is done about it."""
+    if steps is None or np.mean(~steps.whole & ~steps.long_gaps) > _MOST_ODD_STEPS:
+        return "uneven", "The steps are irregular", _TREATMENTS["uneven"]
+    interruptions = int(np.count_nonzero(~steps.single))
+    if interruptions == 0:
+        return "even", "The step changes only smoothly or by rounding", "it counts as even"
+    found = f"The even steps are interrupted {'once' if interruptions == 1 else f'{interruptions:,} times'}"
+    if interruptions > _MOST_INTERRUPTIONS * steps.length.size:
+        return "uneven", found, _TREATMENTS["uneven"]
+    return "even", found, _TREATMENTS["even"]
+
+
+def _sampling(asked: str, suited: Literal["even", "uneven"], found: str, action: str) -> Sampling:
+    if asked in ("auto", suited):
+        return Sampling(suited, f"{found}, so {action}." if action else f"{found}.")
+    if asked == "even":
+        return Sampling("even", f"{found}, but even weights are used as asked.")
+    return Sampling("uneven", f"{found}, but the true positions are used as asked.")
+
+
+def _even_advance(points: Points, steps: Steps | None, wall: int) -> Floats | Indices:
+    """How many slots each step moves on."""
+    if steps is not None and np.mean(steps.whole | steps.long_gaps) > 0.9:
+        return np.where(steps.whole & ~steps.long_gaps, np.minimum(np.rint(steps.length), wall + 1), wall + 1)
+    # There is no lattice to put the points on, so the rows are the lattice.
+    row_steps = np.diff(points.rows)
+    in_file_order = np.all(row_steps > 0) or np.all(row_steps < 0)
+    advance = np.minimum(np.abs(row_steps), wall + 1) if in_file_order else np.ones_like(row_steps)
+    return advance if steps is None else np.where(steps.long_gaps, wall + 1, advance)
+
+
+def _uneven_advance(steps: Steps | None, wall: int) -> Indices | None:
+    return None if steps is None else np.where(steps.long_gaps, wall + 1, 1)

@@ -1,0 +1,20 @@
+"""Data with known noise, shared by the examples, the calibration and the lessons."""
+
+from betasigma.simulate.examples import EXAMPLES, Example
+from betasigma.simulate.simulation import NOISES, SAMPLINGS, SIGNALS, Simulation, generate
+from betasigma.simulate.trials import METHODS, Score, Trial, repeat, score
+
+__all__ = [
+    "EXAMPLES",
+    "METHODS",
+    "NOISES",
+    "SAMPLINGS",
+    "SIGNALS",
+    "Example",
+    "Score",
+    "Simulation",
+    "Trial",
+    "generate",
+    "repeat",
+    "score",
+]

@@ -1,0 +1,102 @@
+"""One beta sample or one estimate, for an order and a jump that the caller chooses."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from betasigma.adapters import as_series
+from betasigma.arrays import Floats
+from betasigma.betas import Windows
+from betasigma.covariance import covariance_for
+from betasigma.errors import InputError
+from betasigma.estimators import measure, small_sample_bias
+from betasigma.layout import Layout, lay_out
+from betasigma.median import median
+from betasigma.options import ESTIMATORS, MAX_JUMP, SAMPLES, require_choice, whole_number
+from betasigma.selection import select
+from betasigma.series import Exclusion, Series
+
+# Beyond this the weights of uneven windows leave the range of double precision.
+_HIGHEST_ORDER = 60
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Sigma with its error, from `size` betas. Divide by `bias` to remove the small-sample bias."""
+
+    sigma: float
+    error: float
+    size: int
+    bias: float
+
+
+def beta_sample(y: object, x: object = None, *, order: int, jump: int = 1, sample: str = "shifted") -> Floats:
+    """The betas of order N and jump j, in order of x.
+
+    Without x the points are evenly spaced, and windows that touch a missing or masked point are dropped.
+    With x those points are removed, and the weights use the true positions.
+    """
+    series = as_series(y, x)
+    guessed = np.isin(series.exclusion, (Exclusion.PADDING, Exclusion.SENTINEL))
+    series = replace(series, exclusion=np.where(guessed, 0, series.exclusion).astype(np.uint8))
+    return _betas(_windows(series, _sampling(y, x), order, jump, sample), order, jump, fewest=1)
+
+
+def estimate(
+    y: object,
+    x: object = None,
+    *,
+    order: int = 1,
+    jump: int = 2,
+    estimator: str = "robust",
+    sample: str = "shifted",
+) -> Estimate:
+    """The noise from one beta sample, with its exact error. The defaults are DER_SNR's."""
+    require_choice("estimator", estimator, ESTIMATORS)
+    windows = _windows(as_series(y, x), _sampling(y, x), order, jump, sample)
+    betas = _betas(windows, order, jump, fewest=2)
+    sigma, _ = measure(betas, estimator)
+    cell = (order, jump)
+    relative = math.sqrt(covariance_for(estimator, sample, windows.x).between(cell, cell) / betas.size)
+    # The weights sum to zero, so overlapping betas cancel in their mean.
+    bias = small_sample_bias(estimator, betas.size, relative, float(sample == "independent"))
+    return Estimate(sigma, sigma * relative, betas.size, bias)
+
+
+def der_snr(y: object) -> float:
+    """The S/N of Stoehr et al. (2008): the median over the robust estimate at N = 1, j = 2."""
+    layout = lay_out(select(as_series(y))[0], "even")
+    sigma = der_snr_sigma(layout)
+    if not sigma:
+        raise InputError("DER_SNR needs at least five usable points in a row, with noise; give more data.")
+    return median(layout.points.y) / sigma
+
+
+def der_snr_sigma(layout: Layout) -> float | None:
+    betas = Windows(layout.spread(layout.points.y), None, "shifted").betas(1, 2)
+    betas = betas if layout.slots is None else betas[~np.isnan(betas)]
+    return measure(betas, "robust")[0] if betas.size else None
+
+
+def _sampling(y: object, x: object) -> str:
+    return "uneven" if x is not None else "auto" if isinstance(y, Series) else "even"
+
+
+def _windows(series: Series, sampling: str, order: int, jump: int, sample: str) -> Windows:
+    whole_number("order", order, 0, _HIGHEST_ORDER)
+    whole_number("jump", jump, 1)
+    require_choice("sample", sample, SAMPLES)
+    wall = max(min(jump, series.y.size), MAX_JUMP)
+    return Windows.over(lay_out(select(series)[0], sampling, wall), sample)
+
+
+def _betas(windows: Windows, order: int, jump: int, *, fewest: int) -> Floats:
+    betas = windows.betas(order, jump)
+    betas = betas[~np.isnan(betas)]
+    if betas.size < fewest:
+        raise InputError(
+            f"Order {order} with jump {jump} needs {jump * (order + 1) + 1} usable points in a row for each "
+            f"beta, and these data give {betas.size}; use more points, a lower order or a smaller jump."
+        )
+    return betas

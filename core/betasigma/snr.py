@@ -1,0 +1,36 @@
+"""Signal to noise, where the ratio means something."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.series import Series
+
+_MAGNITUDES_PER_E_FOLD = 2.5 / math.log(10)
+_ZERO_POINT_UNITS = ("m/s", "km/s", "cm/s", "ppm", "ppt", "dex", "deg", "arcsec", "mas")
+_MOST_NEGATIVE = 0.4
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The level that sigma divides to give S/N, or the reason why there is none."""
+
+    level: float | None
+    reason: str = ""
+
+
+def signal_level(series: Series, y: Floats, median: float) -> Signal:
+    if series.is_magnitude:
+        return Signal(_MAGNITUDES_PER_E_FOLD * (1000 if series.y_unit == "mmag" else 1))
+    if series.y_unit.replace(" ", "") in _ZERO_POINT_UNITS or series.y_unit.startswith("log"):
+        return Signal(None, "The values are not a flux, so S/N has no meaning.")
+    negative = np.count_nonzero(y <= 0) / y.size
+    # A level of zero leaves half of the values negative, give or take three binomial errors.
+    margin = 1.5 / math.sqrt(y.size)
+    if negative > 1 - _MOST_NEGATIVE + margin:
+        return Signal(None, "The values are mostly negative, so S/N has no meaning.")
+    if negative > max(min(_MOST_NEGATIVE, 0.5 - margin), 0):
+        return Signal(None, "The values scatter around zero, so S/N has no meaning.")
+    return Signal(median)
