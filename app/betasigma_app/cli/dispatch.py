@@ -1,13 +1,19 @@
 """Choose the subcommand, and turn unusable input into one line and exit status 2."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
+from typing import NoReturn
 
 from betasigma.errors import InputError
+from betasigma.results.cells import printable
 
 UNUSABLE_INPUT = 2
+INTERRUPTED = 130
+READER_LEFT = 141
 
 # Each module has add_arguments(parser) and run(args). Only the one that is asked for is imported.
 COMMANDS = {
@@ -20,18 +26,30 @@ COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    args = build_parser(words[0] if words else "").parse_args(words)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every terminal has a σ
     try:
-        return int(args.run(args))
+        args = build_parser(words[0] if words else "").parse_args(words or ["--help"])
+        status = int(args.run(args))
+        sys.stdout.flush()
     except InputError as error:
-        print(f"betasigma: {' '.join(str(error).split())}", file=sys.stderr)
+        print(f"betasigma: {printable(' '.join(str(error).split()))}", file=sys.stderr)
         return UNUSABLE_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # as with `| head`; Python would fail again when it flushes at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return READER_LEFT
+    return status
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
 def build_parser(chosen: str) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="betasigma", description="How noisy is this spectrum or light curve?"
-    )
+    parser = _Parser(prog="betasigma", description="How noisy is this spectrum or light curve?")
     parser.add_argument("--version", action="version", version=f"betasigma {metadata.version('betasigma')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (module_name, summary) in COMMANDS.items():

@@ -1,0 +1,1 @@
+"""Measure many files, on this machine's cores or on a Dask cluster."""

@@ -1,0 +1,112 @@
+"""The rows of a run so far, kept on disk beside the output, one line of JSON for each file."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from betasigma.errors import InputError
+from betasigma.results.settings import Settings
+from betasigma.results.versions import check_schema
+from betasigma.survey import FAILED, Row
+
+SCHEMA = 1
+
+
+class _Entry(NamedTuple):
+    offset: int
+    stamp: tuple[int, ...]
+    failed: bool
+
+
+def journal_path(output: Path) -> Path:
+    return output.with_name(f"{output.name}.partial")
+
+
+def check_same_settings(stored: Settings, asked: Settings, path: Path) -> None:
+    before, now = _flatten(stored), _flatten(asked)
+    changes = [f"{name} was {value}" for name, value in before.items() if value != now[name]]
+    if changes:
+        raise InputError(
+            f"{path} was made with other options ({', '.join(changes)}). "
+            "Resume with the same options, or pass --overwrite to start again."
+        )
+
+
+class Journal:
+    """Iterating gives the rows in the order of `files`, after those of files from earlier runs only."""
+
+    def __init__(self, stream: BinaryIO, path: Path, settings: Settings, files: Sequence[Path]) -> None:
+        """Continue what `stream` holds, or start it if it is empty."""
+        self._stream = stream
+        self._files = files
+        self._entries: dict[str, _Entry] = {}
+        stream.seek(0)
+        header = stream.readline()
+        if header:
+            self._resume(header, path, settings)
+        else:
+            self._append({"schema": SCHEMA, **settings.to_dict()})
+
+    def __bool__(self) -> bool:
+        return bool(self._entries)
+
+    def __iter__(self) -> Iterator[Row]:
+        keys = dict.fromkeys(_key(file) for file in self._files)
+        for key in [key for key in self._entries if key not in keys] + list(keys):
+            if key in self._entries:
+                self._stream.seek(self._entries[key].offset)
+                yield from (Row(**row) for row in json.loads(self._stream.readline())["rows"])
+
+    def is_done(self, file: Path) -> bool:
+        """A file that failed, or that has changed since, is measured again."""
+        entry = self._entries.get(_key(file))
+        return entry is not None and not entry.failed and entry.stamp == _stamp(file)
+
+    def add(self, file: Path, rows: Sequence[Row], *, current: bool = True) -> None:
+        key, stamp = _key(file), _stamp(file) if current else ()
+        offset = self._append({"file": key, "stamp": stamp, "rows": [asdict(row) for row in rows]})
+        self._entries[key] = _Entry(offset, stamp, any(row.status == FAILED for row in rows))
+
+    def _append(self, line: dict[str, object]) -> int:
+        offset = self._stream.seek(0, os.SEEK_END)
+        self._stream.write(json.dumps(line).encode() + b"\n")
+        self._stream.flush()
+        return offset
+
+    def _resume(self, header: bytes, path: Path, settings: Settings) -> None:
+        try:
+            stored = json.loads(header)
+            check_schema(stored["schema"], newest=SCHEMA, what="record of an interrupted run")
+            check_same_settings(Settings.from_dict(stored), settings, path)
+            self._index(offset=len(header))
+        except (json.JSONDecodeError, UnicodeDecodeError, TypeError, KeyError) as error:
+            raise InputError(f"{path} is damaged. Pass --overwrite to start again.") from error
+
+    def _index(self, offset: int) -> None:
+        for line in self._stream:
+            if not line.endswith(b"\n"):  # the run was killed while it wrote this line
+                self._stream.truncate(offset)
+                return
+            stored = json.loads(line)
+            failed = any(Row(**row).status == FAILED for row in stored["rows"])
+            self._entries[stored["file"]] = _Entry(offset, tuple(stored["stamp"]), failed)
+            offset += len(line)
+
+
+def _key(file: Path) -> str:
+    return os.path.realpath(file)
+
+
+def _stamp(file: Path) -> tuple[int, ...]:
+    try:
+        status = file.stat()
+    except OSError:
+        return ()
+    return status.st_size, status.st_mtime_ns
+
+
+def _flatten(settings: Settings) -> dict[str, object]:
+    return {**asdict(settings.options), **asdict(settings.reading), "segment": settings.segment}

@@ -1,0 +1,184 @@
+"""One batch run: guard the output, measure what is not yet done, and write the table."""
+
+import logging
+import os
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from tqdm import tqdm
+
+from betasigma.errors import InputError
+from betasigma.results.files import check_output, format_of, is_same_file, replacing
+from betasigma.results.settings import Settings
+from betasigma.survey import FAILED, Row, measure_file
+from betasigma.survey.loading import is_survey_table, load_survey
+from betasigma.survey.writing import FORMATS, write_survey
+from betasigma_app.batch.inputs import find_files
+from betasigma_app.batch.journal import Journal, check_same_settings, journal_path
+from betasigma_app.batch.pool import Outcomes, Task
+
+Runner = Callable[[Task, Sequence[Path]], Outcomes]
+FAILURES_LISTED = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Batch:
+    paths: Sequence[Path]
+    output: Path
+    settings: Settings = field(default_factory=Settings)
+    patterns: Sequence[str] = ()
+    overwrite: bool = False
+    resume: bool = False
+    progress: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    files: int
+    kept: int
+    measured: int
+    statuses: Counter[str]
+    failures: list[Row]
+    interrupted: bool
+
+
+def run_batch(batch: Batch, runner: Runner) -> Summary:
+    files = _checked_files(batch)
+    with _open_journal(batch, files) as journal:
+        todo = [file for file in files if not journal.is_done(file)]
+        measured, interrupted = _measure(batch, todo, runner, journal, total=len(files))
+        # An earlier table is replaced only by a complete one.
+        if not interrupted or (journal and not batch.output.exists()):
+            with replacing(batch.output) as stream:
+                write_survey(stream, journal, batch.settings, format=format_of(batch.output, FORMATS))
+        statuses, failures = _tally(journal)
+    if not interrupted:
+        journal_path(batch.output).unlink()
+    return Summary(
+        files=len(files),
+        kept=len(files) - len(todo),
+        measured=measured,
+        statuses=statuses,
+        failures=failures,
+        interrupted=interrupted,
+    )
+
+
+def measure_or_report(path: Path, settings: Settings) -> list[Row]:
+    """A fault of ours in one file is logged in full, and costs that file alone."""
+    try:
+        return measure_file(path, settings)
+    except Exception as error:
+        logging.getLogger(__name__).exception("Unexpected error in %r", str(path))
+        return [Row.failure(str(path), f"Unexpected {type(error).__name__}: {error}. Please report this.")]
+
+
+def _checked_files(batch: Batch) -> list[Path]:
+    output, journal = batch.output, journal_path(batch.output)
+    format_of(output, FORMATS)
+    files = find_files(batch.paths, patterns=batch.patterns)
+    # An earlier run may have left its own files in a folder of inputs.
+    ours = [journal, output] if os.path.isfile(output) and is_survey_table(output) else [journal]  # noqa: PTH113
+    files = [file for file in files if not any(is_same_file(file, each) for each in ours)]
+    if os.path.lexists(journal) and not (batch.resume or batch.overwrite):
+        raise InputError(f"{journal} holds an unfinished run. Pass --resume to continue it, or --overwrite.")
+    check_output(output, inputs=[*batch.paths, *files], overwrite=batch.overwrite or batch.resume)
+    check_output(journal, inputs=batch.paths, overwrite=True)
+    if not files:
+        raise InputError("No files were found. Check the folders, and the --pattern if you gave one.")
+    return files
+
+
+@contextmanager
+def _open_journal(batch: Batch, files: Sequence[Path]) -> Iterator[Journal]:
+    path = journal_path(batch.output)
+    extend_table = batch.resume and batch.output.exists() and not path.exists()
+    earlier = _earlier_rows(batch) if extend_table else {}
+    try:
+        with path.open("a+b") as stream:
+            _lock(stream, batch.output)
+            if not batch.resume:
+                stream.truncate(0)
+            journal = Journal(stream, path, batch.settings, files)
+            for file, rows in earlier.items():
+                unchanged = file.exists() and file.stat().st_mtime_ns <= batch.output.stat().st_mtime_ns
+                journal.add(file, rows, current=unchanged)
+            yield journal
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}. Fix that, then pass --resume.") from error
+
+
+def _lock(stream: BinaryIO, output: Path) -> None:
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    try:
+        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError as error:
+        raise InputError(
+            f"Another run is writing {output}. Wait for it, or choose another output."
+        ) from error
+    except OSError as error:  # some cluster file systems have no locks
+        logging.getLogger(__name__).warning(
+            "Cannot guard %s against a second run: %s", output, error.strerror
+        )
+
+
+def _earlier_rows(batch: Batch) -> dict[Path, list[Row]]:
+    try:
+        survey = load_survey(batch.output)
+    except InputError as error:
+        raise InputError(f"Cannot resume from {batch.output}. {error}") from error
+    check_same_settings(survey.settings, batch.settings, batch.output)
+    by_file: dict[Path, list[Row]] = {}
+    for row in survey.rows:
+        by_file.setdefault(Path(row.file), []).append(row)
+    return by_file
+
+
+def _measure(
+    batch: Batch, todo: list[Path], runner: Runner, journal: Journal, *, total: int
+) -> tuple[int, bool]:
+    """The number of files measured, and whether the run was interrupted."""
+    # Workers get absolute paths, as those of a cluster have another working directory.
+    given = {file.absolute(): file for file in todo}
+    task = partial(measure_or_report, settings=batch.settings)
+    bar = tqdm(
+        total=total, initial=total - len(todo), unit="file", disable=not batch.progress, **_bar_style()
+    )
+    measured = 0
+    try:
+        with bar, closing(runner(task, list(given))) as outcomes:
+            for path, rows in outcomes:
+                journal.add(path, [replace(row, file=str(given[path])) for row in rows])
+                measured += 1
+                bar.update()
+    except KeyboardInterrupt:
+        return measured, True
+    return measured, False
+
+
+def _bar_style() -> dict[str, Any]:
+    """In a log file, a line now and then is enough."""
+    return (
+        {"dynamic_ncols": True}
+        if sys.stderr.isatty()
+        else {"mininterval": 10, "maxinterval": 60, "ascii": True}
+    )
+
+
+def _tally(journal: Journal) -> tuple[Counter[str], list[Row]]:
+    statuses: Counter[str] = Counter()
+    failures: list[Row] = []
+    for row in journal:
+        statuses[row.status] += 1
+        if row.status == FAILED and len(failures) < FAILURES_LISTED:
+            failures.append(row)
+    return statuses, failures

@@ -1,0 +1,70 @@
+"""The flags that `estimate` and `batch` share: one for each option of `analyze` and of `read`."""
+
+import argparse
+from dataclasses import fields, replace
+from typing import Any
+
+from betasigma.options import ESTIMATORS, MAX_JUMP, MAX_ORDER, SAMPLES, SAMPLINGS, Options
+from betasigma.readers.options import ERROR_TYPES, KINDS
+from betasigma.results.settings import Settings
+
+
+def add_settings(parser: argparse.ArgumentParser, *, segment_default: str) -> None:
+    _add_analysis(parser.add_argument_group("analysis").add_argument, segment_default)
+    about = "The reader chooses whatever is left out. Give a column by its name, or by its number from 1."
+    _add_reading(parser.add_argument_group("reading", about).add_argument)
+
+
+def settings_from(args: argparse.Namespace, base: Settings | None = None) -> Settings:
+    """The flags that were given, laid over `base`."""
+    base = base or Settings()
+    options = _given(args, base.options)
+    if "x_range" in options:
+        options["x_range"] = tuple(options["x_range"])
+    return Settings(
+        options=replace(base.options, **options),
+        reading=replace(base.reading, **_given(args, base.reading)),
+        segment=base.segment if args.segment is None else args.segment,
+    )
+
+
+def _given(args: argparse.Namespace, holder: Any) -> dict[str, Any]:
+    values = {each.name: getattr(args, each.name) for each in fields(holder)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _index_or_name(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _add_analysis(add: Any, segment_default: str) -> None:
+    usual = Options()
+    add("--range", dest="x_range", nargs=2, type=float, metavar=("A", "B"), help="use only x from A to B")
+    add(
+        "--segment",
+        type=_index_or_name,
+        metavar="K",
+        help=f"echelle order, chip or band, by its index from 0 or its name (default: {segment_default})",
+    )
+    add("--estimator", choices=ESTIMATORS, help=f"how betas become a sigma (default: {usual.estimator})")
+    add("--sample", choices=SAMPLES, help=f"whether betas may share points (default: {usual.sample})")
+    add("--sampling", choices=SAMPLINGS, help=f"uneven uses the true positions (default: {usual.sampling})")
+    for flag, symbol, most, default in (
+        ("--max-order", "N", MAX_ORDER, usual.max_order),
+        ("--max-jump", "J", MAX_JUMP, usual.max_jump),
+    ):
+        add(flag, type=int, metavar=symbol, help=f"size of the grid, up to {most} (default: {default})")
+
+
+def _add_reading(add: Any) -> None:
+    add("--hdu", help="FITS extension, table or sheet: a number, a name, or 'all'")
+    add("--x", metavar="COL", help="column of wavelengths or times, or 'row number'")
+    add("--y", metavar="COL", help="column of values")
+    add("--error", metavar="COL", help="column of quoted errors, or 'none'")
+    add("--error-type", choices=ERROR_TYPES, help="what the error column holds")
+    add("--quality", metavar="COL", help="column of quality flags, or 'none'")
+    add("--quality-policy", metavar="POLICY", help="flags to exclude: default, strict, none, or a bit mask")
+    add("--segment-by", metavar="COL", help="column that splits the rows into segments, or 'none'")
+    add("--x-unit", metavar="UNIT", help="label of the unit of x; nothing is converted")
+    add("--y-unit", metavar="UNIT", help="label of the unit of y; 'mag' or 'mmag' changes how S/N is found")
+    add("--kind", choices=KINDS, help="what the data are")

@@ -1,0 +1,59 @@
+"""The flags of `estimate` that write files."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.results.cells import printable
+from betasigma.results.files import check_output, format_of, replacing
+from betasigma.results.record import Result
+from betasigma_app.export.products import PRODUCTS, write_product
+
+# Flag, product, and what the help says.
+_FLAGS = (
+    ("--save-result", "result", "the JSON, which --restore and the page read back"),
+    ("--save-grid", "grid", "sigma for every order and jump"),
+    ("--save-betas", "betas", "the beta sample of one cell"),
+    ("--save-data", "data", "the data, with the measured error"),
+    ("--save-figure", "summary-figure", "data, grid, curves and histogram in one figure"),
+    ("--report", "report", "a report with the plots, which opens offline"),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("saving").add_argument
+    for flag, product, about in _FLAGS:
+        endings = " or ".join(f".{name}" for name in PRODUCTS[product])
+        add(flag, dest=product, type=Path, metavar="PATH", help=f"{about} ({endings})")
+    add("--cell", nargs=2, type=int, metavar=("N", "J"), help="cell of the betas (default: the adopted one)")
+    add("--overwrite", action="store_true", help="replace files that exist")
+
+
+def is_any_requested(args: argparse.Namespace) -> bool:
+    return bool(_paths(args))
+
+
+def requested(args: argparse.Namespace, *, inputs: Sequence[Path]) -> dict[str, Path]:
+    """Every destination is checked before any is written."""
+    paths = _paths(args)
+    for product, path in paths.items():
+        format_of(path, PRODUCTS[product])
+        check_output(path, inputs=inputs, overwrite=args.overwrite)
+    if len({os.path.realpath(path) for path in paths.values()}) < len(paths):
+        raise InputError("Two outputs have the same path. Give each its own.")
+    return paths
+
+
+def save(paths: dict[str, Path], result: Result, dataset: Dataset) -> None:
+    for product, path in paths.items():
+        with replacing(path) as stream:
+            write_product(stream, product, format_of(path, PRODUCTS[product]), result, dataset)
+        print(printable(f"Wrote {path}"), file=sys.stderr)
+
+
+def _paths(args: argparse.Namespace) -> dict[str, Path]:
+    return {product: getattr(args, product) for _, product, _ in _FLAGS if getattr(args, product)}

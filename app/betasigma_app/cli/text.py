@@ -1,0 +1,123 @@
+"""What `estimate` prints for a person."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+
+import betasigma as bs
+from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.injection import Injection
+from betasigma.results.cells import printable, spell_signs
+from betasigma.results.record import Result
+from betasigma.survey import Row
+from betasigma_app.export import wording
+
+LABEL_WIDTH = 18
+MAX_WIDTH = 110
+
+
+def show(lines: Iterable[str]) -> None:
+    unicode = (sys.stdout.encoding or "utf-8").lower().startswith("utf")
+    for line in lines:
+        print(printable(line if unicode else spell_signs(line)).rstrip())
+
+
+def result_lines(result: Result, dataset: bs.Dataset, injection: Injection | None) -> list[str]:
+    analysis = result.analysis
+    checks = wording.checks(analysis) + ([("Injection", injection.message)] if injection else [])
+    return [
+        wording.title(result, dataset),
+        "",
+        f"{analysis.verdict.status.upper()}   {wording.headline(analysis)}",
+        *_wrap(analysis.verdict.reason),
+        "",
+        *_facts(wording.measurements(analysis) + wording.circumstances(analysis)),
+        *_section(
+            "Warnings", [line for each in analysis.diagnostics.warnings for line in _wrap(each, "  ! ")]
+        ),
+        *_section("Checks", _facts(checks)),
+        *_grid(analysis),
+        *_reading(dataset),
+        *_other_segments(dataset),
+    ]
+
+
+def overview_lines(name: str, rows: Sequence[Row], dataset: bs.Dataset) -> list[str]:
+    header = ["Segment", "Name", "From", "To", "Points", "Status", "σ", "N", "j", "S/N", "Paper's rule", ""]
+    lines = [name, "", *_aligned([header, *map(_overview_row, rows)])]
+    if any(row.warnings for row in rows):
+        lines += ["", "! has warnings. --segment K shows them, with the reason for the status."]
+    return lines + _reading(dataset)
+
+
+def _overview_row(row: Row) -> list[str]:
+    sigma = "-" if row.upper_limit is None else f"< {with_unit(format_value(row.upper_limit), row.y_unit)}"
+    cell = ["-", "-"]
+    if row.sigma is not None and row.sigma_error is not None:
+        sigma, cell = (
+            format_measurement(row.sigma, row.sigma_error, row.y_unit),
+            [str(row.order), str(row.jump)],
+        )
+    return [
+        str(row.segment),
+        row.segment_name,
+        *("-" if end is None else f"{end:.8g}" for end in (row.x_min, row.x_max)),
+        f"{row.points_used:,}",
+        row.status,
+        sigma,
+        *cell,
+        "-" if row.snr is None else format_value(row.snr, row.snr_error),
+        "-" if row.published_sigma is None else format_value(row.published_sigma, row.published_error),
+        "!" if row.warnings else "",
+    ]
+
+
+def _grid(analysis: bs.Analysis) -> list[str]:
+    if not analysis.grid.size.any():
+        return []
+    verdict, unit = analysis.verdict, analysis.series.y_unit
+    cells = wording.grid_cells(analysis)
+    heading = f"σ in {unit} by order and jump" if unit else "σ by order and jump"
+    if verdict.sigma is not None and verdict.order is not None and verdict.jump is not None:
+        cells[verdict.order][verdict.jump - 1] += " *"
+        heading += " (* adopted)"
+    header = ["", *(f"j = {jump}" for jump in range(1, len(cells[0]) + 1))]
+    return _section(heading, _aligned([header, *([f"N = {order}", *row] for order, row in enumerate(cells))]))
+
+
+def _reading(dataset: bs.Dataset) -> list[str]:
+    flags = [
+        (f"--{label.replace('_', '-')}" if label in dataset.choices else label, value)
+        for label, value in wording.reading(dataset)
+    ]
+    return _section("How the file was read", _facts(flags))
+
+
+def _other_segments(dataset: bs.Dataset) -> list[str]:
+    count = len(dataset.segments)
+    hint = f"The file has {count} segments. Choose one with --segment K, or list them with --all-segments."
+    return ["", hint] if count > 1 else []
+
+
+def _section(heading: str, lines: list[str]) -> list[str]:
+    return ["", heading, *lines] if lines else []
+
+
+def _facts(facts: wording.Facts) -> list[str]:
+    return [line for label, value in facts for line in _wrap(value, f"  {label:{LABEL_WIDTH}}")]
+
+
+def _wrap(sentence: str, start: str = "") -> list[str]:
+    width = max(60, min(shutil.get_terminal_size((MAX_WIDTH, 0)).columns, MAX_WIDTH))
+    indent = " " * len(start)
+    return textwrap.wrap(
+        sentence, width, initial_indent=start, subsequent_indent=indent, break_on_hyphens=False
+    )
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)) for row in rows
+    ]

@@ -1,0 +1,234 @@
+"""Draw each view of a result on matplotlib axes."""
+
+import numpy as np
+from matplotlib import colormaps, colors, patches, ticker
+from matplotlib.axes import Axes
+
+from betasigma.analysis import Analysis
+from betasigma.arrays import Floats
+from betasigma.formatting import format_value
+from betasigma.results.cells import printable
+from betasigma.results.record import Result
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. The markers differ too, for print.
+BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#999999"
+CURVE_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "os^Dv<>PXh*p"
+# More points than this are drawn as pixels, so that a vector file stays small.
+MAX_VECTOR_POINTS = 3000
+ENVELOPE_BINS = 4000
+RATIO_SPAN = 2.0
+MAX_LABELLED_CELLS = 80
+
+
+def draw_data(axes: Axes, result: Result) -> None:
+    analysis, series = result.analysis, result.analysis.series
+    excluded = ~series.good & np.isfinite(series.x) & np.isfinite(series.y)
+    _plot_points(axes, series.x[series.good], series.y[series.good], joined=series.kind == "spectrum")
+    axes.margins(x=0.01)
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())  # excluded values can lie far away
+    if excluded.any():
+        x, y = _envelope(series.x[excluded], series.y[excluded])
+        axes.plot(x, y, "x", ms=2, mew=0.4, color=GREY, label="excluded", zorder=1, rasterized=_is_dense(x))
+    if analysis.options.x_range is not None:
+        low, high = np.clip(sorted(analysis.options.x_range), *axes.get_xlim())
+        axes.axvspan(low, high, color="#E69F00", alpha=0.2, lw=0, zorder=0, label="range analysed")
+    if series.is_magnitude:
+        axes.invert_yaxis()
+    axes.set_xlabel(_label(series.x_label, series.x_unit))
+    axes.set_ylabel(_label(series.y_label, series.y_unit))
+    _legend_above(axes, columns=2)
+
+
+def draw_grid(axes: Axes, result: Result) -> None:
+    analysis = result.analysis
+    sigma, reference = analysis.grid.sigma, _reference(analysis)
+    if reference is None:
+        return _say(axes, "Too few points for a grid")
+    orders, jumps = sigma.shape
+    scale = colors.LogNorm(1 / RATIO_SPAN, RATIO_SPAN)
+    ratio = np.clip(sigma / reference, 1 / RATIO_SPAN, RATIO_SPAN)
+    shades = colors.ListedColormap(colormaps["RdBu_r"](np.linspace(0.2, 0.8, 255)))
+    edges = np.arange(jumps + 1) + 0.5, np.arange(orders + 1) - 0.5
+    mesh = axes.pcolormesh(*edges, ratio, norm=scale, cmap=shades, edgecolors="white", linewidth=0.4)
+    _write_values(axes, analysis, reference)
+    _mark_cells(axes, analysis)
+    axes.set(xticks=range(1, jumps + 1), yticks=range(orders), xlabel="Jump $j$", ylabel="Order $N$")
+    axes.tick_params(length=0)
+    bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02, aspect=28, extend="both")
+    bar.set_ticks([0.5, 0.7, 1, 1.4, 2], labels=["0.5", "0.7", "1", "1.4", "2"])
+    bar.minorticks_off()
+    bar.set_label(
+        "Ratio to the " + ("median cell" if analysis.verdict.sigma is None else r"adopted $\sigma$")
+    )
+    return _legend_above(axes, columns=2)
+
+
+def draw_curves(axes: Axes, result: Result) -> None:
+    analysis = result.analysis
+    grid, verdict = analysis.grid, analysis.verdict
+    if _reference(analysis) is None:
+        return _say(axes, "Too few points for a grid")
+    for index, shift in enumerate(_sideways(grid.sigma.shape[1])):
+        orders = np.arange(grid.sigma.shape[0]) + shift
+        colour, marker = CURVE_COLOURS[index % len(CURVE_COLOURS)], MARKERS[index % len(MARKERS)]
+        axes.errorbar(orders, grid.sigma[:, index], grid.error[:, index], fmt="none", color=colour, lw=0.6)
+        axes.plot(orders, grid.sigma[:, index], marker=marker, ms=2.8, color=colour, label=f"$j={index + 1}$")
+    if verdict.sigma is not None and verdict.error is not None:
+        axes.axhspan(
+            verdict.sigma - verdict.error, verdict.sigma + verdict.error, color="0.88", lw=0, zorder=0
+        )
+        axes.axhline(verdict.sigma, color="black", ls="--", lw=0.7, label="adopted")
+    _scale_to_fit(axes, grid.sigma)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    axes.set(xlabel="Order $N$", ylabel=_with_unit(r"$\sigma$", analysis.series.y_unit))
+    return _legend_above(axes, columns=3)
+
+
+def draw_histogram(axes: Axes, result: Result) -> None:
+    order, jump = result.cell
+    if not result.analysis.grid.sigma[order, jump - 1] > 0:
+        return _say(axes, "No spread of betas to draw")
+    found = result.analysis.distribution(order, jump)
+    axes.stairs(
+        found.counts, found.edges, fill=True, color=BLUE, alpha=0.45, label=f"$N={order}$, $j={jump}$"
+    )
+    axes.plot((found.edges[1:] + found.edges[:-1]) / 2, found.gaussian, color="black", label="Gaussian")
+    if found.outside:
+        axes.text(
+            0.94,
+            0.95,
+            f"{found.outside:,} off\nthe axis",
+            transform=axes.transAxes,
+            ha="right",
+            va="top",
+            size=7,
+        )
+    axes.margins(x=0)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(5, symmetric=True))
+    axes.set(xlabel=_with_unit(r"$\beta$", result.analysis.series.y_unit), ylabel="Count")
+    return _legend_above(axes, columns=2)
+
+
+def draw_profile(axes: Axes, result: Result) -> None:
+    analysis, series = result.analysis, result.analysis.series
+    profile = analysis.diagnostics.profile
+    if profile is None:
+        return _say(axes, "The noise along x could not be measured")
+    axes.errorbar(
+        profile.x, profile.sigma, profile.error, fmt="o", ms=2, lw=0.6, color=BLUE, label="measured"
+    )
+    if profile.quoted is not None:
+        axes.plot(profile.x, profile.quoted, color=ORANGE, label="quoted errors")
+    if analysis.verdict.sigma is not None:
+        axes.axhline(analysis.verdict.sigma, color="black", ls="--", lw=0.7, label="adopted")
+    _scale_to_fit(axes, profile.sigma)
+    axes.set(xlabel=_label(series.x_label, series.x_unit), ylabel=_with_unit(r"$\sigma$", series.y_unit))
+    return _legend_above(axes, columns=3)
+
+
+def _plot_points(axes: Axes, x: Floats, y: Floats, *, joined: bool) -> None:
+    if joined:
+        axes.plot(*_broken_at_gaps(*_envelope(x, y)), color=BLUE, lw=0.4)
+        return
+    if x.size > 50 * ENVELOPE_BINS:
+        x, y = _envelope(x, y, bins=25 * ENVELOPE_BINS)
+    axes.plot(x, y, ".", color=BLUE, ms=1.5 if _is_dense(x) else 3, mew=0, rasterized=_is_dense(x))
+
+
+def _broken_at_gaps(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A line across a gap would look like data."""
+    steps = np.diff(x)
+    if not (steps > 0).any():
+        return x, y
+    gaps = np.flatnonzero(steps > max(10 * np.median(steps[steps > 0]), np.ptp(x) / 300)) + 1
+    return np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)
+
+
+def _sideways(curves: int) -> Floats:
+    """Small shifts that keep the error bars of one order apart."""
+    return (np.arange(curves) - (curves - 1) / 2) * min(0.08, 0.5 / curves)
+
+
+def _is_dense(x: Floats) -> bool:
+    return x.size > MAX_VECTOR_POINTS
+
+
+def _envelope(x: Floats, y: Floats, bins: int = ENVELOPE_BINS) -> tuple[Floats, Floats]:
+    """The points in order of x, or the extremes of short runs of them where there are too many to see."""
+    order = np.argsort(x, kind="stable")
+    x, y = x[order], y[order]
+    if x.size <= 2 * bins:
+        return x, y
+    starts = np.linspace(0, x.size, bins, endpoint=False).astype(int)
+    extremes = np.column_stack([np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)])
+    return np.repeat(x[starts], 2), extremes.ravel()
+
+
+def _reference(analysis: Analysis) -> float | None:
+    positive = analysis.grid.sigma[analysis.grid.sigma > 0]
+    return analysis.verdict.sigma or (float(np.median(positive)) if positive.size else None)
+
+
+def _write_values(axes: Axes, analysis: Analysis, reference: float) -> None:
+    grid = analysis.grid
+    if grid.sigma.size > MAX_LABELLED_CELLS:
+        return
+    power = 0 if 0.01 <= reference < 1e4 else int(np.floor(np.log10(reference)))
+    size = min(6.5, 33 / grid.sigma.shape[1])
+    for order, column in np.argwhere(np.isfinite(grid.sigma)):
+        value, error = (each[order, column] / 10.0**power for each in (grid.sigma, grid.error))
+        # A cell has room for three digits.
+        text = format_value(value, max(error, value / 10))
+        axes.text(column + 1, order, text, ha="center", va="center_baseline", size=size)
+    unit = f"$10^{{{power}}}$ " * bool(power) + _plain(analysis.series.y_unit)
+    axes.annotate(
+        rf"Cells: $\sigma$ [{unit.strip()}]" if unit else r"Cells: $\sigma$",
+        (0.5, 0),
+        xycoords=axes.xaxis.label,
+        xytext=(0, -2),
+        textcoords="offset points",
+        ha="center",
+        va="top",
+        size=7.5,
+    )
+
+
+def _mark_cells(axes: Axes, analysis: Analysis) -> None:
+    marks = ((analysis.verdict, "adopted", "-", 0.47), (analysis.published, "paper's rule", ":", 0.4))
+    for verdict, label, line, half in marks:
+        if verdict.sigma is not None and verdict.order is not None and verdict.jump is not None:
+            corner = (verdict.jump - half, verdict.order - half)
+            axes.add_patch(
+                patches.Rectangle(corner, 2 * half, 2 * half, fill=False, ls=line, lw=1, label=label)
+            )
+
+
+def _scale_to_fit(axes: Axes, sigma: Floats) -> None:
+    """Low orders can lie far above the plateau, which a linear axis would flatten."""
+    positive = sigma[sigma > 0]
+    if positive.size and positive.max() > 12 * positive.min():
+        axes.set_yscale("log")
+
+
+def _legend_above(axes: Axes, *, columns: int) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=columns)
+
+
+def _say(axes: Axes, message: str) -> None:
+    axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color="0.35", size=8)
+    axes.set(xticks=[], yticks=[])
+
+
+def _label(name: str, unit: str) -> str:
+    return _with_unit(_plain(name), unit)
+
+
+def _with_unit(label: str, unit: str) -> str:
+    return f"{label} [{_plain(unit)}]" if unit else label
+
+
+def _plain(text: str) -> str:
+    """A file's words, which matplotlib must not typeset as mathematics."""
+    return printable(text[:60]).replace("\\", "⧵").replace("$", r"\$")

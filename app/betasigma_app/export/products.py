@@ -1,0 +1,44 @@
+"""Every file that a result can become. The page and the command line write them through one function."""
+
+from typing import BinaryIO
+
+from betasigma.dataset import Dataset
+from betasigma.results import tables
+from betasigma.results.citation import BIBTEX
+from betasigma.results.record import Result
+from betasigma.results.snippet import python_snippet
+
+FIGURES = ("summary", "data", "grid", "curves", "histogram", "profile")
+
+# Each product with its formats.
+PRODUCTS: dict[str, tuple[str, ...]] = {
+    "result": ("json",),
+    "report": ("html",),
+    "snippet": ("py",),
+    "references": ("bib",),
+    **dict.fromkeys(tables.TABLES, tables.FORMATS),
+    **{f"{name}-figure": ("svg", "png", "pdf") for name in FIGURES},
+}
+
+
+def write_product(
+    stream: BinaryIO, product: str, format: str, result: Result, dataset: Dataset | None
+) -> None:
+    if product in tables.TABLES:
+        tables.write_table(stream, result, product, format=format)
+    elif product.endswith("-figure"):
+        from betasigma_app.export.figures import render_figure  # matplotlib is slow to import
+
+        stream.write(render_figure(result, product.removesuffix("-figure"), format=format))
+    else:
+        stream.write(_text(product, result, dataset).encode())
+
+
+def _text(product: str, result: Result, dataset: Dataset | None) -> str:
+    if product == "report":
+        from betasigma_app.export.report import render_report
+
+        return render_report(result, dataset)
+    if product == "snippet":
+        return python_snippet(result)
+    return BIBTEX if product == "references" else result.to_json()

@@ -1,0 +1,103 @@
+"""A result in words, as the terminal and the report both give it."""
+
+import math
+
+from betasigma.analysis import Analysis
+from betasigma.dataset import Dataset
+from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.results.record import Result
+from betasigma.results.rows import extent
+
+Facts = list[tuple[str, str]]
+
+
+def title(result: Result, dataset: Dataset | None) -> str:
+    name, series = result.provenance.name, result.analysis.series
+    if dataset is None or len(dataset.segments) == 1:
+        return name
+    return f"{name}, segment {result.provenance.segment}" + (f" ({series.name})" if series.name else "")
+
+
+def headline(analysis: Analysis) -> str:
+    verdict, unit = analysis.verdict, analysis.series.y_unit
+    if verdict.sigma is not None and verdict.error is not None:
+        return f"σ = {format_measurement(verdict.sigma, verdict.error, unit)}"
+    if verdict.upper_limit is not None:
+        return f"No value; upper limit {with_unit(format_value(verdict.upper_limit), unit)}"
+    return "No value"
+
+
+def measurements(analysis: Analysis) -> Facts:
+    verdict, unit = analysis.verdict, analysis.series.y_unit
+    der_snr = (
+        "no value"
+        if analysis.der_snr_sigma is None
+        else f"σ = {with_unit(format_value(analysis.der_snr_sigma), unit)}"
+    )
+    return [
+        *(
+            [("Adopted cell", f"N = {verdict.order}, j = {verdict.jump}")]
+            if verdict.sigma is not None
+            else []
+        ),
+        ("S/N", _snr(analysis)),
+        ("Paper's rule", _published(analysis)),
+        ("DER_SNR", der_snr),
+    ]
+
+
+def circumstances(analysis: Analysis) -> Facts:
+    options, ends = analysis.options, analysis.options.x_range or extent(analysis)
+    span = with_unit(f"{min(ends):.10g} to {max(ends):.10g}", analysis.series.x_unit) if ends else "empty"
+    return [
+        ("Range", span if options.x_range else f"everything ({span})"),
+        ("Points", analysis.usage.summary),
+        ("Sampling", analysis.sampling.reason),
+        ("Estimator", f"{options.estimator}, on the {options.sample} sample"),
+    ]
+
+
+def checks(analysis: Analysis) -> Facts:
+    """The checks that raised no warning. The others are among the warnings."""
+    found = analysis.diagnostics
+    named = {
+        "Correlation": found.correlation,
+        "Quoted errors": found.quoted_errors,
+        "Noise along x": found.profile,
+        "Tails": found.tails,
+    }
+    return [(name, check.message) for name, check in named.items() if check is not None and not check.warn]
+
+
+def reading(dataset: Dataset) -> Facts:
+    """Each choice under the name of the keyword that changes it."""
+    facts = [("format", dataset.format)]
+    for keyword, choice in dataset.choices.items():
+        value = (choice.value or "none") + (" (a guess)" if choice.guessed else "")
+        facts.append((keyword, f"{value}: {choice.detail}" if choice.detail else value))
+    return facts + [("note", note) for note in dataset.notes]
+
+
+def grid_cells(analysis: Analysis) -> list[list[str]]:
+    grid = analysis.grid
+    return [
+        [
+            format_measurement(sigma, error) if math.isfinite(sigma + error) else "-"
+            for sigma, error in zip(*row, strict=True)
+        ]
+        for row in zip(grid.sigma.tolist(), grid.error.tolist(), strict=True)
+    ]
+
+
+def _snr(analysis: Analysis) -> str:
+    if analysis.snr is None or analysis.snr_error is None:
+        return f"not given. {analysis.snr_reason}"
+    return format_measurement(analysis.snr, analysis.snr_error)
+
+
+def _published(analysis: Analysis) -> str:
+    rule = analysis.published
+    if rule.sigma is None or rule.error is None:
+        return f"no value. {rule.reason}"
+    value = format_measurement(rule.sigma, rule.error, analysis.series.y_unit)
+    return f"σ = {value} at N = {rule.order}, j = {rule.jump}"

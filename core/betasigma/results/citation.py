@@ -1,0 +1,90 @@
+"""One sentence for a methods section, as plain text or LaTeX, and the references that it cites."""
+
+import re
+
+from betasigma.analysis import Analysis
+from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.results.cells import printable
+from betasigma.results.record import software_version
+
+BIBTEX = r"""@article{Czesla2018,
+  author  = {{Czesla}, S. and {Molle}, T. and {Schmitt}, J.~H.~M.~M.},
+  title   = {A posteriori noise estimation in variable data sets.
+             {With} applications to spectra and light curves},
+  journal = {Astronomy \& Astrophysics},
+  year    = {2018},
+  volume  = {609},
+  pages   = {A39},
+  doi     = {10.1051/0004-6361/201730618},
+  eprint  = {1712.02226},
+  archivePrefix = {arXiv}
+}
+
+@inproceedings{Stoehr2008,
+  author    = {{Stoehr}, F. and {White}, R. and {Smith}, M. and others},
+  title     = {{DER\_SNR}: A Simple \& General Spectroscopic
+               Signal-to-Noise Measurement Algorithm},
+  booktitle = {Astronomical Data Analysis Software and Systems XVII},
+  series    = {ASP Conference Series},
+  year      = {2008},
+  volume    = {394},
+  pages     = {505}
+}
+"""
+
+_CITATION = "Czesla, Molle & Schmitt (2018)"
+_ESTIMATORS = {
+    "biweight": "biweight",
+    "robust": "robust",
+    "robust-centred": "centred robust",
+    "mv": "minimum-variance",
+    "mv-centred": "centred minimum-variance",
+}
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "Å": r"\AA{}", "µ": r"$\mu$", "μ": r"$\mu$"},
+    **{"βσ": r"$\beta\sigma$", "σ": r"$\sigma$", "±": r"$\pm$", "×": r"$\times$", "−": "$-$"},
+    _CITATION: r"\citet{Czesla2018}",
+}
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_TO_TYPESET = re.compile("|".join(map(re.escape, _LATEX)) + r"|(?P<cell>\b[Nj] = \d+)|(?P<power>[⁻⁰¹²³⁴-⁹]+)")
+
+
+def methods_sentence(analysis: Analysis) -> str:
+    verdict, options, unit = analysis.verdict, analysis.options, analysis.series.y_unit
+    method = f"the βσ procedure of {_CITATION}, as implemented in betasigma {software_version()}"
+    choices = f"{_ESTIMATORS[options.estimator]} estimator, {options.sample} sample"
+    data = f"{analysis.usage.used:,} points{_range(analysis)}"
+    if verdict.sigma is None or verdict.error is None:
+        finding = "no consistent estimate of the noise"
+        if verdict.upper_limit is not None:
+            finding = (
+                f"only an upper limit of {with_unit(format_value(verdict.upper_limit), unit)} on the noise"
+            )
+        return printable(f"Applied to {data}, {method} ({choices}), gave {finding}.")
+    value = format_measurement(verdict.sigma, verdict.error, unit)
+    finding = f"σ = {value}" if verdict.status == "consistent" else f"a tentative σ = {value}"
+    return printable(
+        f"We estimated the noise from {data} with {method} "
+        f"({choices}, order N = {verdict.order}, jump j = {verdict.jump}), and found {finding} per point."
+    )
+
+
+def latex_sentence(analysis: Analysis) -> str:
+    return _TO_TYPESET.sub(_typeset, methods_sentence(analysis))
+
+
+def _typeset(match: re.Match[str]) -> str:
+    if match["cell"]:
+        return f"${match[0]}$"
+    if match["power"]:
+        return f"$^{{{match[0].translate(_SUPERSCRIPTS)}}}$"
+    return _LATEX[match[0]]
+
+
+def _range(analysis: Analysis) -> str:
+    if analysis.options.x_range is None:
+        return ""
+    low, high = sorted(analysis.options.x_range)
+    return with_unit(f" between {low:.10g} and {high:.10g}", analysis.series.x_unit)

@@ -1,0 +1,60 @@
+"""Units and metadata in the terms of ECSV and FITS."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from astropy import units
+from astropy.io import fits
+
+from betasigma.results.cells import to_fits_cell, to_text_cell
+
+# Spellings that are common in files, and that astropy does not know.
+_SPELLINGS = {"e-": "electron", "Å": "Angstrom", "µ": "u", "μ": "u"}
+
+
+def ecsv_unit(text: str) -> Any:
+    """The unit if astropy knows it, and otherwise one that keeps the file's words."""
+    if not text:
+        return None
+    unit = _parse(text)
+    return units.UnrecognizedUnit(to_text_cell(text)) if unit is None else unit
+
+
+def fits_unit(text: str) -> str | None:
+    """The standard's spelling if it has one. It has none for electrons, which missions write regardless."""
+    unit = _parse(text)
+    if unit is None:
+        return to_fits_cell(text)[:32] or None
+    try:
+        return str(unit.to_string("fits"))
+    except ValueError:
+        return to_fits_cell(str(unit))[:32]
+
+
+def _parse(text: str) -> Any:
+    for spelling, name in _SPELLINGS.items():
+        text = text.replace(spelling, name)
+    with warnings.catch_warnings(action="ignore", category=units.UnitsWarning):
+        try:
+            return units.Unit(text) if text else None
+        except (ValueError, TypeError, OverflowError, ZeroDivisionError):
+            return None
+
+
+def ecsv_meta(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: ecsv_meta(each) for key, each in value.items()}
+    return to_text_cell(value) if isinstance(value, str) else value
+
+
+def add_fits_cards(header: fits.Header, meta: Mapping[str, Any]) -> None:
+    """Keys have at most eight letters. Nested values are stored as JSON."""
+    for key, value in meta.items():
+        if isinstance(value, str):
+            header[key.upper()] = to_fits_cell(value)
+        elif isinstance(value, int):
+            header[key.upper()] = value
+        else:
+            header[key.upper()] = json.dumps(value)

@@ -1,0 +1,81 @@
+"""Every choice that leads from a file to its numbers, as stored in results and survey tables."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Self
+
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.options import Options
+from betasigma.readers import ReadOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """`segment` is an index or a name. None means every segment in a survey, and else the default one."""
+
+    options: Options = field(default_factory=Options)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    segment: int | str | None = None
+
+    @property
+    def read_keywords(self) -> dict[str, Any]:
+        """The keywords of `read` that were set."""
+        defaults = asdict(ReadOptions())
+        return {name: value for name, value in asdict(self.reading).items() if value != defaults[name]}
+
+    def to_dict(self) -> dict[str, Any]:
+        options = asdict(self.options)
+        options["x_range"] = None if self.options.x_range is None else list(self.options.x_range)
+        return {"options": options, "reading": self.read_keywords, "segment": self.segment}
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Stored values may have been edited by hand, so each is checked."""
+        options = _keywords(stored.get("options"), Options)
+        reading = _keywords(stored.get("reading"), ReadOptions)
+        x_range = _range(options.pop("x_range", None))
+        for name, value in {**options, **reading, "segment": stored.get("segment")}.items():
+            if isinstance(value, bool) or not isinstance(value, str | int | None):
+                raise InputError(
+                    f"The saved {name} is {value!r:.40}, which is not valid. Save the result again."
+                )
+        return cls(
+            options=Options(x_range=x_range, **options),
+            reading=ReadOptions(**reading),
+            segment=stored.get("segment"),
+        )
+
+
+def find_segment(dataset: Dataset, wanted: int | str | None) -> int:
+    names = [series.name for series in dataset.segments]
+    if wanted is None:
+        return dataset.default_segment
+    if isinstance(wanted, int) and 0 <= wanted < len(names):
+        return wanted
+    if wanted in names:
+        return names.index(str(wanted))
+    if len(names) == 1:
+        raise InputError(f"There is no segment {wanted!r}: the file has only one. Use 0, or leave it out.")
+    listed = ", ".join(repr(name) for name in names[:5]) + (", ..." if len(names) > 5 else "")
+    raise InputError(
+        f"There is no segment {wanted!r}. Use an index from 0 to {len(names) - 1}, or one of {listed}."
+    )
+
+
+def _keywords(stored: object, holder: type) -> dict[str, Any]:
+    if not isinstance(stored, Mapping):
+        raise InputError("The saved options are missing or damaged. Save the result again.")
+    unknown = set(stored) - {each.name for each in fields(holder)}
+    if unknown:
+        raise InputError(f"The saved option {min(unknown)!r:.40} is not known here. Upgrade betasigma.")
+    return dict(stored)
+
+
+def _range(stored: object) -> tuple[float, float] | None:
+    match stored:
+        case None:
+            return None
+        case [int() | float() as low, int() | float() as high] if max(abs(low), abs(high)) < 1e308:
+            return float(low), float(high)
+    raise InputError(f"The saved range is {stored!r:.40}, and not two numbers. Save the result again.")

@@ -1,0 +1,124 @@
+"""The grid, the beta sample and the data with their measured error, as ECSV or FITS."""
+
+import io
+from collections.abc import Callable
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+from astropy.io import fits
+from astropy.table import Column, Table
+from numpy.typing import NDArray
+
+from betasigma.analysis import Analysis
+from betasigma.arrays import Floats
+from betasigma.results.metadata import add_fits_cards, ecsv_meta, ecsv_unit, fits_unit
+from betasigma.results.record import Result, software_version
+from betasigma.results.rows import rows_in_range
+
+FORMATS = ("ecsv", "fits")
+SCHEMA = 1
+ROWS_PER_WRITE = 20_000
+
+
+class _Column(NamedTuple):
+    name: str
+    values: NDArray[Any]
+    description: str
+    unit: str = ""
+
+
+def _grid(result: Result) -> list[_Column]:
+    grid, unit = result.analysis.grid, result.analysis.series.y_unit
+    order, column = np.indices(grid.sigma.shape)
+    verdict = result.analysis.verdict
+    adopted = (order == verdict.order) & (column + 1 == verdict.jump) & (verdict.sigma is not None)
+    return [
+        _Column("order", order.ravel(), "Order of approximation N"),
+        _Column("jump", column.ravel() + 1, "Jump j"),
+        _Column("sigma", grid.sigma.ravel(), "Estimate of the noise; NaN for too few points", unit),
+        _Column("error", grid.error.ravel(), "Standard error of sigma", unit),
+        _Column("size", grid.size.ravel(), "Number of betas"),
+        _Column("adopted", adopted.ravel(), "Whether the verdict rests on this cell"),
+    ]
+
+
+def _betas(result: Result) -> list[_Column]:
+    order, jump = result.cell
+    description = f"Beta sample of order {order} and jump {jump}"
+    return [_Column("beta", result.analysis.betas(order, jump), description, result.analysis.series.y_unit)]
+
+
+def _data(result: Result) -> list[_Column]:
+    analysis, series = result.analysis, result.analysis.series
+    inside = rows_in_range(analysis)
+    sigma = np.nan if analysis.verdict.sigma is None else analysis.verdict.sigma
+    local = np.where(inside, _local_sigma(analysis), np.nan)
+    columns = [
+        _Column("x", series.x, "Position", series.x_unit),
+        _Column("y", series.y, "Value", series.y_unit),
+        _Column(
+            "error", np.where(inside, sigma, np.nan), "Measured noise; NaN outside the range", series.y_unit
+        ),
+        _Column("local_error", local, "Measured noise in a moving window", series.y_unit),
+        _Column("excluded", series.exclusion.astype(np.int16), "0 for a good row"),
+    ]
+    if series.error is not None:
+        columns.insert(4, _Column("quoted_error", series.error, "The input's own error", series.y_unit))
+    return columns
+
+
+def _local_sigma(analysis: Analysis) -> Floats | float:
+    """Without a verdict there is no order that removes the signal, so there is no local value either."""
+    profile = analysis.diagnostics.profile
+    if profile is None or analysis.verdict.sigma is None or not np.isfinite(profile.sigma).any():
+        return np.nan
+    known = np.isfinite(profile.sigma)
+    return np.asarray(np.interp(analysis.series.x, profile.x[known], profile.sigma[known]))
+
+
+TABLES: dict[str, Callable[[Result], list[_Column]]] = {"grid": _grid, "betas": _betas, "data": _data}
+
+
+def write_table(stream: BinaryIO, result: Result, table: str, *, format: str) -> None:
+    write = _write_fits if format == "fits" else _write_ecsv
+    write(stream, TABLES[table](result), _meta(result, table))
+
+
+def _meta(result: Result, table: str) -> dict[str, Any]:
+    series = result.analysis.series
+    return {
+        "content": f"betasigma {table}",
+        "schema": SCHEMA,
+        "software": f"betasigma {software_version()}",
+        "input": result.provenance.name,
+        "sha256": result.provenance.sha256,
+        **result.settings.to_dict(),
+        "status": str(result.analysis.verdict.status),
+        "kind": series.kind,
+        "xunit": series.x_unit,
+        "yunit": series.y_unit,
+        **({"order": int(result.cell[0]), "jump": int(result.cell[1])} if table == "betas" else {}),
+    }
+
+
+def _write_ecsv(stream: BinaryIO, columns: list[_Column], meta: dict[str, Any]) -> None:
+    """astropy writes the header. The rows go in pieces, as its writer holds every cell as a string at once."""
+    empty = [
+        Column(each.values[:0], name=each.name, unit=ecsv_unit(each.unit), description=each.description)
+        for each in columns
+    ]
+    header = io.StringIO()
+    Table(empty, meta=ecsv_meta(meta)).write(header, format="ascii.ecsv")
+    stream.write(header.getvalue().encode())
+    for start in range(0, len(columns[0].values), ROWS_PER_WRITE):
+        cells = [map(str, each.values[start : start + ROWS_PER_WRITE].tolist()) for each in columns]
+        stream.write("".join(" ".join(row) + "\n" for row in zip(*cells, strict=True)).encode())
+
+
+def _write_fits(stream: BinaryIO, columns: list[_Column], meta: dict[str, Any]) -> None:
+    table = fits.table_to_hdu(Table({each.name: each.values for each in columns}, copy=False))
+    for number, each in enumerate(columns, start=1):
+        table.columns[each.name].unit = fits_unit(each.unit)
+        table.header[f"TCOMM{number}"] = each.description
+    add_fits_cards(table.header, meta)
+    fits.HDUList([fits.PrimaryHDU(), table]).writeto(stream)

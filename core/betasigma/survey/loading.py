@@ -1,0 +1,126 @@
+"""Read a saved survey table back."""
+
+import csv
+import json
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from astropy.io import fits
+from astropy.table import Table
+from astropy.utils.exceptions import AstropyWarning
+
+from betasigma.errors import InputError
+from betasigma.results.cells import from_fits_cell, from_text_cell
+from betasigma.results.settings import Settings
+from betasigma.results.versions import check_schema
+from betasigma.survey.row import Row
+from betasigma.survey.writing import COLUMNS, CONTENT, FITS_NULL, SCHEMA
+
+SIGNATURE = (b"published_order", b"der_snr_sigma", b"points_used")
+HEAD_BYTES = 32_768
+WHAT = "survey table"
+
+
+@dataclass(frozen=True)
+class Survey:
+    rows: tuple[Row, ...]
+    settings: Settings
+
+
+def is_survey_table(path: Path) -> bool:
+    """Told from the content, since an upload has no useful name."""
+    head = _head(path)
+    return all(name in head for name in SIGNATURE) and (b"schema" in head or CONTENT.encode() in head)
+
+
+def load_survey(path: Path) -> Survey:
+    if not is_survey_table(path):
+        raise InputError("This is not a table written by betasigma batch. Choose one that is.")
+    head = _head(path)
+    load = _load_fits if head.startswith(b"SIMPLE") else _load_ecsv if b"%ECSV" in head[:12] else _load_csv
+    try:
+        with warnings.catch_warnings(action="ignore", category=AstropyWarning):
+            return load(path)
+    except InputError:
+        raise
+    except (ValueError, TypeError, LookupError, OSError, OverflowError, csv.Error, fits.VerifyError) as error:
+        raise InputError(
+            f"This survey table is damaged ({error!s:.80}). Run betasigma batch again."
+        ) from error
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path.name}: {error.strerror}. Check the path.") from error
+
+
+def _load_csv(path: Path) -> Survey:
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        records = list(csv.DictReader(stream, strict=True))
+    if not records:
+        raise InputError("This survey table has no rows. Run betasigma batch again.")
+    for schema in {record["schema"] for record in records}:
+        check_schema(int(schema), newest=SCHEMA, what=WHAT)
+    stored = {record["settings"] for record in records}
+    if len(stored) > 1:
+        raise InputError("The rows of this table were made with different options. Load one run at a time.")
+    return Survey(_rows(records, from_text_cell), _settings(json.loads(from_text_cell(stored.pop()))))
+
+
+def _load_ecsv(path: Path) -> Survey:
+    table = Table.read(path, format="ascii.ecsv", encoding="utf-8")
+    check_schema(table.meta["schema"], newest=SCHEMA, what=WHAT)
+    records = [
+        dict(zip(COLUMNS, line, strict=True))
+        for line in zip(*(table[name].tolist() for name in COLUMNS), strict=True)
+    ]
+    return Survey(_rows(records, from_text_cell), _settings(_unguarded(table.meta)))
+
+
+def _load_fits(path: Path) -> Survey:
+    with fits.open(path, memmap=True) as hdus:
+        header = hdus[1].header
+        check_schema(header["SCHEMA"], newest=SCHEMA, what=WHAT)
+        columns = [hdus[1].data[name].tolist() for name in COLUMNS]
+    records = [dict(zip(COLUMNS, line, strict=True)) for line in zip(*columns, strict=True)]
+    stored = {key: json.loads(header[key]) for key in ("options", "reading", "segment")}
+    return Survey(_rows(records, from_fits_cell), _settings(stored))
+
+
+def _settings(stored: object) -> Settings:
+    if not isinstance(stored, Mapping):
+        raise TypeError("its settings are not a mapping")
+    return Settings.from_dict(stored)
+
+
+def _unguarded(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _unguarded(each) for key, each in value.items()}
+    return from_text_cell(value) if isinstance(value, str) else value
+
+
+def _rows(records: Iterable[Mapping[str, Any]], decode: Callable[[str], str]) -> tuple[Row, ...]:
+    return tuple(
+        Row(**{name: _value(record[name], about["kind"], decode) for name, about in COLUMNS.items()})
+        for record in records
+    )
+
+
+def _value(cell: Any, kind: type, decode: Callable[[str], str]) -> Any:
+    if kind is str:
+        return decode(str(cell or ""))
+    if cell is None or cell == "":
+        return None
+    number = float(cell)
+    if kind is float:
+        return number if math.isfinite(number) else None
+    if not FITS_NULL <= number < 2**53:
+        raise ValueError(f"{cell} is not a count")
+    return None if number == FITS_NULL else int(number)

@@ -1,0 +1,118 @@
+"""One line of a survey: what was measured in one segment of one file."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from betasigma.analysis import Analysis, analyze
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.readers import read
+from betasigma.results.rows import extent
+from betasigma.results.settings import Settings, find_segment
+from betasigma.series import Series
+
+FAILED = "failed"
+
+
+def _column(kind: type, description: str, *, unit_from: str = "") -> Any:
+    about = {"kind": kind, "description": description, "unit_from": unit_from}
+    return field(default="" if kind is str else None, metadata=about)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Row:
+    """The fields are the table's columns. A number that was not measured is None."""
+
+    file: str = _column(str, "Path of the file, as it was given")
+    segment: int | None = _column(int, "Index of the segment in the file, from 0")
+    segment_name: str = _column(str, "Name of the echelle order, chip or band")
+    status: str = _column(str, "consistent, tentative, inconsistent, insufficient or failed")
+    sigma: float | None = _column(float, "Standard deviation of the noise", unit_from="y_unit")
+    sigma_error: float | None = _column(float, "Standard error of sigma", unit_from="y_unit")
+    order: int | None = _column(int, "Adopted order of approximation N")
+    jump: int | None = _column(int, "Adopted jump j")
+    upper_limit: float | None = _column(float, "Upper limit on sigma, if no value", unit_from="y_unit")
+    median: float | None = _column(float, "Median of the values used", unit_from="y_unit")
+    y_unit: str = _column(str, "Unit of the values")
+    snr: float | None = _column(float, "Signal-to-noise ratio")
+    snr_error: float | None = _column(float, "Standard error of snr")
+    published_status: str = _column(str, "Status by the published rule")
+    published_sigma: float | None = _column(float, "Sigma by the published rule", unit_from="y_unit")
+    published_error: float | None = _column(float, "Its standard error", unit_from="y_unit")
+    published_order: int | None = _column(int, "Order N at which the published search stopped")
+    published_jump: int | None = _column(int, "Jump j at which the published search stopped")
+    der_snr_sigma: float | None = _column(float, "Sigma by DER_SNR", unit_from="y_unit")
+    quoted_ratio: float | None = _column(float, "Measured noise over the errors quoted in the file")
+    quoted_ratio_error: float | None = _column(float, "Standard error of quoted_ratio")
+    x_min: float | None = _column(float, "Lowest position used", unit_from="x_unit")
+    x_max: float | None = _column(float, "Highest position used", unit_from="x_unit")
+    x_unit: str = _column(str, "Unit of the positions")
+    points_used: int | None = _column(int, "Points that entered the analysis")
+    points_total: int | None = _column(int, "Rows in the segment")
+    reason: str = _column(str, "Why the status is what it is")
+    warnings: str = _column(str, "Warnings that apply, as sentences")
+
+    @classmethod
+    def failure(cls, file: str, reason: str) -> Self:
+        return cls(file=file, status=FAILED, reason=" ".join(reason.split()))
+
+    @classmethod
+    def of(cls, analysis: Analysis, *, file: str, segment: int = 0) -> Self:
+        series, verdict, published = analysis.series, analysis.verdict, analysis.published
+        quoted = analysis.diagnostics.quoted_errors
+        x_min, x_max = extent(analysis) or (None, None)
+        return cls(
+            file=file,
+            segment=segment,
+            segment_name=series.name,
+            status=str(verdict.status),
+            sigma=_number(verdict.sigma),
+            sigma_error=_number(verdict.error),
+            order=verdict.order,
+            jump=verdict.jump,
+            upper_limit=_number(verdict.upper_limit),
+            median=_number(analysis.median),
+            y_unit=series.y_unit,
+            snr=_number(analysis.snr),
+            snr_error=_number(analysis.snr_error),
+            published_status=str(published.status),
+            published_sigma=_number(published.sigma),
+            published_error=_number(published.error),
+            published_order=published.order,
+            published_jump=published.jump,
+            der_snr_sigma=_number(analysis.der_snr_sigma),
+            quoted_ratio=_number(quoted.ratio) if quoted else None,
+            quoted_ratio_error=_number(quoted.error) if quoted else None,
+            x_min=x_min,
+            x_max=x_max,
+            x_unit=series.x_unit,
+            points_used=analysis.usage.used,
+            points_total=analysis.usage.total,
+            reason=verdict.reason,
+            warnings=" ".join(analysis.diagnostics.warnings),
+        )
+
+
+def measure_file(path: Path, settings: Settings) -> list[Row]:
+    """One row for each segment, or one row that says why the file cannot be used."""
+    try:
+        return measure_dataset(read(path, **asdict(settings.reading)), settings, file=str(path))
+    except InputError as error:
+        return [Row.failure(str(path), str(error))]
+
+
+def measure_dataset(dataset: Dataset, settings: Settings, *, file: str) -> list[Row]:
+    every = settings.segment is None
+    indices = range(len(dataset.segments)) if every else [find_segment(dataset, settings.segment)]
+    return [measure_series(dataset.segments[index], settings, file=file, segment=index) for index in indices]
+
+
+def measure_series(series: Series, settings: Settings, *, file: str, segment: int = 0) -> Row:
+    return Row.of(analyze(series, **asdict(settings.options)), file=file, segment=segment)
+
+
+def _number(value: float | None) -> float | None:
+    return float(value) if value is not None and np.isfinite(value) else None
