@@ -1,5 +1,6 @@
 // Keeps a page in touch with its visit: reports activity and leaving, reconnects, and explains an ending.
-// Bokeh's own reconnection gives up after 30 seconds, and cannot tell a lost network from an ended visit.
+// Bokeh's own reconnection gives up after 30 seconds, and fails on plots that hold arrays. So the page is
+// loaded again instead, into the session that the server has kept.
 
 const RETRY_MS = 1500
 const STYLE = `
@@ -25,15 +26,12 @@ function makeDialog() {
   button.onclick = () => location.reload()
   dialog.oncancel = (event) => event.preventDefault()
   document.body.append(dialog)
-  return {
-    show({title, message}, ended) {
-      dialog.querySelector("h2").textContent = title
-      dialog.querySelector("p").textContent = message
-      button.hidden = !ended
-      if (!dialog.open) dialog.showModal()
-      if (ended) button.focus()
-    },
-    hide: () => dialog.close(),
+  return ({title, message}, ended) => {
+    dialog.querySelector("h2").textContent = title
+    dialog.querySelector("p").textContent = message
+    button.hidden = !ended
+    if (!dialog.open) dialog.showModal()
+    if (ended) button.focus()
   }
 }
 
@@ -55,38 +53,38 @@ function reportActivity(url, seconds) {
   }
 }
 
-export default ({url, heartbeat}) => {
-  if (window.betasigmaConnected) return
-  const bokeh = Bokeh.documents[0]
-  const dialog = makeDialog()
-  let connected = Promise.resolve()
-  let markConnected = null
-  let retry = null
-  window.betasigmaConnected = () => connected
+// The visit's address travels as the referrer, so it never shows in a link that could be copied.
+function resume(url) {
+  const view = location.href
+  document.head.append(Object.assign(document.createElement("meta"), {name: "referrer", content: "same-origin"}))
+  history.replaceState(null, "", url)
+  location.replace(view)
+}
 
-  async function recover(lost) {
-    const reply = await ask(url, "GET")
-    const ending = reply && [403, 410].includes(reply.status) && (await reply.json().catch(() => null))
-    if (ending) dialog.show(ending, true)
-    else if (reply?.ok) lost.reconnect() // A failure raises connection_lost again.
-    else retry = setTimeout(recover, RETRY_MS, lost)
+export default ({url, heartbeat}) => {
+  const show = makeDialog()
+  const leave = () => ask(url, "DELETE")
+
+  async function recover() {
+    const reply = await ask(url, "PUT")
+    const ending = [403, 410].includes(reply?.status) && (await reply.json().catch(() => null))
+    if (ending) {
+      show(ending, true)
+    } else if (reply?.status === 204) {
+      removeEventListener("pagehide", leave)
+      resume(url)
+    } else {
+      setTimeout(recover, RETRY_MS)
+    }
   }
 
+  const bokeh = Bokeh.documents[0]
   bokeh.config.reconnect_session = false
-  bokeh.on_event("connection_lost", (_, lost) => {
-    const first = markConnected === null
-    if (first) connected = new Promise((resolve) => (markConnected = resolve))
-    dialog.show({title: "The connection was lost", message: "Reconnecting… Your data and choices are kept for a while."})
-    clearTimeout(retry)
-    retry = setTimeout(recover, first ? 0 : RETRY_MS, lost)
+  bokeh.on_event("connection_lost", () => {
+    show({title: "The connection was lost", message: "Reconnecting… The server keeps your data and choices meanwhile."})
+    recover()
   })
-  bokeh.on_event("client_reconnected", () => {
-    markConnected?.()
-    markConnected = null
-    dialog.hide()
-  })
-
   reportActivity(url, heartbeat)
-  addEventListener("pagehide", () => ask(url, "DELETE"))
+  addEventListener("pagehide", leave)
   addEventListener("pageshow", (event) => event.persisted && location.reload())
 }

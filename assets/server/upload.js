@@ -94,10 +94,7 @@ export function render({model, el}) {
     sending.hidden = true
     status.textContent = ""
     problem.textContent = problems.join("\n")
-    if (receipts.length) {
-      await window.betasigmaConnected?.()
-      model.send_msg(receipts)
-    }
+    if (receipts.length) model.send_msg(receipts)
   }
 
   choose.textContent = model.label

@@ -8,8 +8,9 @@ from bokeh.util.token import check_token_signature, get_session_id
 from panel.io.application import build_applications
 from panel.io.server import get_static_routes
 from tornado.httputil import HTTPServerRequest
-from tornado.web import RequestHandler
+from tornado.web import RequestHandler, StaticFileHandler
 
+from betasigma_app.resources import asset_path
 from betasigma_app.server.hosts import Hosts, host_name
 from betasigma_app.server.login import Login
 from betasigma_app.server.logs import log
@@ -65,8 +66,8 @@ class Application(BokehTornado):
             include_headers=[VISIT_HEADER],
             include_cookies=[],
             check_unused_sessions_milliseconds=1000,
-            # Visits.sweep ends a visit first; this only removes sessions that never connected.
-            unused_session_lifetime_milliseconds=int(1000 * (settings.reconnect_timeout + 5)),
+            # Visits.sweep ends a visit first; this only catches a session whose visit ended as it was built.
+            unused_session_lifetime_milliseconds=int(1000 * (settings.reconnect_timeout + 600)),
             websocket_max_message_size_bytes=LARGEST_MESSAGE,
             cookie_secret=settings.cookie_secret,
             transforms=list(RESPONSE_TRANSFORMS),
@@ -119,6 +120,9 @@ class Application(BokehTornado):
         match path.split("/")[1:]:
             case [""] if request.method == "GET":
                 return self._open_page(request, user)
+            case ["favicon.ico"]:
+                logo = {"path": str(asset_path())}
+                return self.get_handler_delegate(request, StaticFileHandler, logo, [b"logo.svg"])
             case ["ws"]:
                 return self._open_socket(request, user)
             case ["visit", key] | ["visit", key, "upload"] as parts:
@@ -130,14 +134,17 @@ class Application(BokehTornado):
         return self._notify(request, Notice(404, "There is no such page", "Check the address."))
 
     def _open_page(self, request: HTTPServerRequest, user: str | None) -> Any:
-        visit = self.visits.open(user, str(request.remote_ip))
-        if visit is None:
-            return self._notify(request, FULL)
-        # Bokeh would let these join an existing session, or load the page's scripts from elsewhere.
+        # Bokeh would let these join any session, or load the page's scripts from elsewhere.
         for name in [name for name in request.arguments if name.startswith("bokeh-")]:
             del request.arguments[name]
         request.headers.pop("Bokeh-Session-Id", None)
-        request.headers[VISIT_HEADER] = visit.key
+        earlier_visit = request.headers.get("Referer", "").partition(f"{self.prefix}/visit/")[2]
+        if session_id := self.visits.resume(earlier_visit, user):
+            request.headers["Bokeh-Session-Id"] = session_id
+        elif visit := self.visits.open(user, str(request.remote_ip)):
+            request.headers[VISIT_HEADER] = visit.key
+        else:
+            return self._notify(request, FULL)
         return super().find_handler(request)
 
     def _open_socket(self, request: HTTPServerRequest, user: str | None) -> Any:

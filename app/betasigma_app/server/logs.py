@@ -28,5 +28,6 @@ def adopt_library_logs() -> None:
         library = logging.getLogger(name)
         library.handlers.clear()
         library.propagate = True
+        library.setLevel(logging.WARNING)
     # It quotes a provider's whole reply, tokens included; our login handler reports the failure instead.
     logging.getLogger("panel.auth").disabled = True

@@ -4,43 +4,42 @@ import asyncio
 import atexit
 import html
 import secrets
+import socket
 import threading
 from concurrent.futures import Future
 from typing import Any
 
+from betasigma.adapters import as_series
 from betasigma.series import Series
+from betasigma_app.server import runner
+from betasigma_app.server.settings import Settings
 
 
 class Dashboard:
     """A server on this machine, running in a thread until `stop` is called or Python exits."""
 
-    def __init__(self, series: Series, port: int) -> None:
-        from betasigma_app.server import runner
-        from betasigma_app.server.settings import Settings
-
-        # Other accounts on a shared machine can reach loopback too; they cannot guess the path.
-        settings = Settings(start=series, port=port, prefix=f"/{secrets.token_hex(16)}")
+    def __init__(self, settings: Settings) -> None:
         sockets = runner.listen(settings)
         self.url = runner.url_of(settings, sockets)
         self._stop = asyncio.Event()
         ready: Future[asyncio.AbstractEventLoop] = Future()
-
-        def serve() -> None:
-            try:
-                asyncio.run(
-                    runner.serve(
-                        settings, sockets, self._stop, lambda: ready.set_result(asyncio.get_running_loop())
-                    )
-                )
-            except BaseException as error:
-                if ready.done():
-                    raise
-                ready.set_exception(error)
-
-        self._thread = threading.Thread(target=serve, name="betasigma", daemon=True)
+        self._thread = threading.Thread(target=self._serve, args=(settings, sockets, ready), daemon=True)
         self._thread.start()
         self._loop = ready.result()
         atexit.register(self.stop)
+
+    def _serve(
+        self, settings: Settings, sockets: list[socket.socket], ready: Future[asyncio.AbstractEventLoop]
+    ) -> None:
+        def on_ready() -> None:
+            ready.set_result(asyncio.get_running_loop())
+
+        try:
+            asyncio.run(runner.serve(settings, sockets, self._stop, on_ready))
+        except Exception as error:
+            if ready.done():
+                raise
+            ready.set_exception(error)
 
     def stop(self) -> None:
         """Close the pages and free the port."""
@@ -68,11 +67,10 @@ class Dashboard:
 
 def show(data: Any, x: Any = None, *, port: int = 0, open_browser: bool = True) -> Dashboard:
     """Open the dashboard on a series, an analysis, or any arrays that `analyze` accepts. Returns at once."""
-    from betasigma.adapters import as_series
-    from betasigma_app.server.runner import open_in_browser
-
     held = getattr(data, "series", None)
-    dashboard = Dashboard(as_series(held if isinstance(held, Series) else data, x), port)
+    series = as_series(held if isinstance(held, Series) else data, x)
+    # Other accounts on a shared machine can reach loopback too; they cannot guess the path.
+    dashboard = Dashboard(Settings(start=series, port=port, prefix=f"/{secrets.token_hex(16)}"))
     if open_browser:
-        open_in_browser(dashboard.url)
+        runner.open_in_browser(dashboard.url)
     return dashboard

@@ -50,7 +50,12 @@ async def serve(
     """Serve until `stop` is set, then end every visit."""
     from betasigma_app.server.application import Application  # Slow, so after the port is known to be free.
 
-    application = Application(settings)
+    try:
+        application = Application(settings)
+    except InputError:
+        for listener in sockets:
+            listener.close()
+        raise
     application.initialize(IOLoop.current())
     http = HTTPServer(
         application, xheaders=settings.behind_proxy, max_body_size=LARGEST_FORM, idle_connection_timeout=120
@@ -90,11 +95,7 @@ def serve_until_signalled(settings: Settings, *, open_browser: bool) -> None:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
         await serve(settings, sockets, stop, on_ready)
 
-    try:
-        asyncio.run(main())
-    finally:
-        for listener in sockets:
-            listener.close()
+    asyncio.run(main())
     logs.log.info("Stopped")
 
 

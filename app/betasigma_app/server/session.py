@@ -1,10 +1,11 @@
 """Build the dashboard for one Bokeh session, and wire it to its visit."""
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import panel as pn
 from bokeh.models import CustomJS
+from bokeh.server.contexts import BokehSessionContext
 
 from betasigma_app.page import build_page
 from betasigma_app.resources import asset_path
@@ -25,7 +26,7 @@ def build_session(visits: Visits) -> Any:
     if seat is None or document is None or document.session_context is None:
         return None
     visit = seat.visit
-    seat.session_id = document.session_context.id
+    seat.context = cast(BokehSessionContext, document.session_context)
 
     def note_activity(event: Any) -> None:
         if event.setter is not None:  # The change came from the browser.

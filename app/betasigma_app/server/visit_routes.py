@@ -42,7 +42,7 @@ def farewell(ending: Ending | None, settings: Settings) -> Notice:
 
 
 class VisitHandler(RequestHandler):
-    """GET asks whether the visit lives, POST says that the visitor is active, and DELETE that they left."""
+    """POST says that the visitor is active, PUT that they will reconnect, and DELETE that they left."""
 
     def initialize(self, visits: Visits, user: str | None = None) -> None:
         self._visits = visits
@@ -57,8 +57,9 @@ class VisitHandler(RequestHandler):
         farewell(Ending.REVOKED if seat else self._visits.ending(key), self._visits.settings).send(self)
         return None
 
-    def get(self, key: str) -> None:
-        if self._seat(key):
+    def put(self, key: str) -> None:
+        if seat := self._seat(key):
+            seat.resuming = True
             self.set_status(204)
 
     def post(self, key: str) -> None:

@@ -6,6 +6,7 @@ from collections import OrderedDict
 from dataclasses import dataclass, field
 from enum import Enum
 
+from bokeh.server.contexts import BokehSessionContext
 from bokeh.server.session import ServerSession
 from tornado.websocket import WebSocketHandler
 
@@ -35,16 +36,14 @@ class Seat:
     visit: Visit
     number: int
     stamp: str | None
-    opened: float = field(default_factory=time.monotonic)
-    session_id: str | None = None
-    session: ServerSession | None = None
+    last_seen: float = field(default_factory=time.monotonic)
+    context: BokehSessionContext | None = None
     socket: WebSocketHandler | None = None
+    resuming: bool = False
 
     @property
-    def seconds_disconnected(self) -> float:
-        if self.session is None:
-            return time.monotonic() - self.opened
-        return 0 if self.session.connection_count else self.session.milliseconds_since_last_unsubscribe / 1000
+    def session(self) -> ServerSession | None:
+        return self.context and self.context.session
 
 
 class Visits:
@@ -66,7 +65,9 @@ class Visits:
         return self._seats.get(key)
 
     def seat_of_session(self, session_id: str) -> Seat | None:
-        return next((seat for seat in self._seats.values() if seat.session_id == session_id), None)
+        return next(
+            (seat for seat in self._seats.values() if seat.context and seat.context.id == session_id), None
+        )
 
     def ending(self, key: str) -> Ending | None:
         return self._endings.get(key)
@@ -82,6 +83,14 @@ class Visits:
         log.info("Visit %d opened%s from %s; %d open", seat.number, who, address, len(self))
         return visit
 
+    def resume(self, key: str, user: str | None) -> str | None:
+        """The session to go back to, once, for a page that has said that it lost its connection."""
+        seat = self.seat(key)
+        if seat is None or seat.context is None or not seat.resuming or seat.visit.user != user:
+            return None
+        seat.resuming, seat.last_seen = False, time.monotonic()
+        return seat.context.id
+
     def connect(self, session: ServerSession, socket: WebSocketHandler) -> None:
         seat = self.seat_of_session(session.id)
         if seat is None:  # It ended during the handshake.
@@ -91,7 +100,7 @@ class Visits:
         if seat.socket is not None:
             log.info("Visit %d reconnected", seat.number)
             seat.socket.close()
-        seat.session, seat.socket = session, socket
+        seat.socket = socket
 
     def end(self, key: str, ending: Ending) -> None:
         seat = self._seats.pop(key, None)
@@ -100,8 +109,9 @@ class Visits:
         self._endings[key] = ending
         if len(self._endings) > REMEMBERED_ENDINGS:
             self._endings.popitem(last=False)
-        if seat.session is not None and seat.socket is not None:
+        if seat.session is not None:
             seat.session.request_expiration()
+        if seat.socket is not None:
             seat.socket.close(1000)
         seat.visit.close()
         log.info("Visit %d ended because %s; %d open", seat.number, ending.value, len(self))
@@ -112,10 +122,13 @@ class Visits:
 
     def sweep(self) -> None:
         """End the visits that are over."""
+        now = time.monotonic()
         for key, seat in list(self._seats.items()):
+            if seat.session is not None and seat.session.connection_count:
+                seat.last_seen = now
             if seat.stamp != self._stamp(seat.visit.user):
                 self.end(key, Ending.REVOKED)
-            elif seat.seconds_disconnected > self.settings.reconnect_timeout:
+            elif now - seat.last_seen > self.settings.reconnect_timeout:
                 self.end(key, Ending.LOST)
             elif seat.visit.idle_seconds > self.settings.idle_timeout:
                 self.end(key, Ending.IDLE)
