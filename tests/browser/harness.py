@@ -71,7 +71,9 @@ def running_server(*arguments, env=None):
 
 def launch_chromium(playwright):
     """The Chromium on PATH, or else Playwright's own."""
-    return playwright.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("chromium-browser"))
+    return playwright.chromium.launch(
+        executable_path=shutil.which("chromium") or shutil.which("chromium-browser")
+    )
 
 
 def watch_for_problems(page):

@@ -1,0 +1,101 @@
+"""The ways that data reach the page: a link, an upload, or a file of the group."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from betasigma.errors import InputError
+from betasigma.series import Series
+from betasigma_app.page.link import DEFAULTS, Link
+from betasigma_app.page.opening import Loader
+from betasigma_app.page.source import DEFAULT_EXAMPLE, View, from_example, from_series
+from betasigma_app.page.state import LARGE, State
+from betasigma_app.visit import Upload
+
+UNCHANGED = View(options=DEFAULTS)
+
+
+def current_link(state: State) -> Link:
+    """The link to what is on show."""
+    page = {name: getattr(state, name) for name in ("scale", "tab", "lesson", "presentation", "dark")}
+    source = state.source
+    if state.awaited is not None:
+        return replace(state.awaited, **page)
+    if source.origin == "simulation":
+        return Link(**page)
+    view = View(
+        read_options=source.read_options,
+        segment=source.segment if len(source.segments) > 1 else None,
+        options=state.analysis.options,
+        cell=state.chosen_cell,
+    )
+    return Link(origin=source.origin, key=source.key, view=view, **page)
+
+
+def follow(state: State, link: Link) -> None:
+    """Open what a link names, or else what the server was started with."""
+    state.param.update(
+        scale=link.scale, tab=link.tab, lesson=link.lesson, presentation=link.presentation, dark=link.dark
+    )
+    start = state.visit.start
+    if link.origin == "upload":
+        state.awaited = link
+    elif link.origin == "group":
+        open_group_file(state, link.key, link.view)
+    elif link.origin == "example" or start is None:
+        _open_example(state, link.key or DEFAULT_EXAMPLE, link.view)
+    else:
+        state.open(
+            _start_loader(state, start), getattr(start, "name", "") or "the data", link.view, forgiving=True
+        )
+
+
+def _open_example(state: State, key: str, view: View) -> None:
+    if key != DEFAULT_EXAMPLE or view != UNCHANGED:
+        state.open(lambda _: from_example(key), "the example", view, points=LARGE)
+
+
+def _start_loader(state: State, start: Path | Series) -> Loader:
+    if isinstance(start, Series):
+        return lambda _: from_series(start)
+    return state.file_loader(start, start.name, "start", "")
+
+
+def open_group_file(state: State, name: str, view: View | None = None) -> None:
+    group = state.visit.group
+    try:
+        if group is None:
+            raise InputError(f"This server has no folder of the group's data, so “{name}” cannot be opened.")
+        path = group.resolve(name)
+    except InputError as error:
+        state.notify(str(error), "error")
+        return
+    state.open(state.file_loader(path, Path(name).name, "group", name), name, view, forgiving=True)
+
+
+class Uploads:
+    """Opens each upload, and deletes it once it has been replaced or refused."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._held: set[Path] = set()
+        state.param.watch(lambda *_: self._tidy(), ["source", "loading"])
+
+    def receive(self, upload: Upload) -> None:
+        from betasigma_app.export.restore import is_saved_result, restore_from_file
+
+        state, awaited = self._state, self._state.awaited
+        self._held.add(upload.path)
+        state.tab = "estimate"
+        if is_saved_result(upload.path):
+            restore_from_file(state, upload.path)
+            return
+        load = state.file_loader(upload.path, upload.name, "upload", upload.name)
+        state.open(load, upload.name, awaited.view if awaited else None, forgiving=True)
+        if awaited and awaited.key != upload.name:
+            state.notify(f"The link was made for “{awaited.key}”. Its view is applied to “{upload.name}”.")
+
+    def _tidy(self) -> None:
+        if not self._state.loading:
+            for path in self._held - {self._state.source.path}:
+                self._state.visit.discard(path)
+                self._held.remove(path)

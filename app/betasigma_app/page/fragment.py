@@ -1,0 +1,83 @@
+"""A piece of the page, drawn from a template.
+
+Every Material widget costs the server and the browser several milliseconds for each visitor. One fragment holds
+any number of native controls, and its template escapes every value, so text from files stays text.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from panel.custom import Children, JSComponent
+
+from betasigma_app.page.link import lesson_href
+from betasigma_app.page.state import State
+from betasigma_app.resources import asset_path
+
+TEMPLATES = Environment(
+    loader=FileSystemLoader(asset_path("page", "templates")),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+TEMPLATES.globals["lesson_href"] = lesson_href
+
+
+@cache
+def stylesheet(name: str) -> str:
+    return asset_path("page", "styles", f"{name}.css").read_text(encoding="utf-8")
+
+
+class Fragment(JSComponent):
+    """Shows `html`, with the n-th of `slots` inside the element marked `data-slot="n"`."""
+
+    html = param.String()
+    revision = param.Integer(doc="Raised to put controls back after a change that was refused.")
+    slots = Children()
+
+    _esm = asset_path("page", "fragment.js").read_text(encoding="utf-8")
+
+
+class Templated:
+    """Draws `templates/<template>.html` with `styles/<style>.css`. It goes wherever a Panel component can.
+
+    A click on `data-action="x"`, or a change of a control named `x`, calls `do_x(value)`.
+    """
+
+    template: ClassVar[str]
+    styles: ClassVar[tuple[str, ...]] = ()
+
+    def __init__(self, state: State, *slots: Any, **layout: Any) -> None:
+        self.state = state
+        self.fragment = Fragment(
+            slots=list(slots),
+            stylesheets=[stylesheet(name) for name in ("base", *self.styles)],
+            **{"margin": 0, "sizing_mode": "stretch_width", **layout},
+        )
+        self.fragment.on_msg(self._act)
+
+    def __panel__(self) -> Fragment:
+        return self.fragment
+
+    def follow(self, callback: Callable[[], None], *names: str) -> None:
+        """Call now, and after every change of these parameters of the state."""
+        self.state.param.watch(lambda *_: callback(), list(names))
+        callback()
+
+    def draw(self, **values: Any) -> None:
+        self.fragment.html = TEMPLATES.get_template(f"{self.template}.html").render(values)
+
+    def do_lesson(self, lesson: str) -> None:
+        self.state.open_lesson(lesson)
+
+    def do_tab(self, tab: str) -> None:
+        self.state.top.param.update(tab=tab, drawer=False)
+
+    def _act(self, event: Any) -> None:
+        with pn.io.hold():
+            getattr(self, f"do_{event.data['action']}")(event.data["value"])

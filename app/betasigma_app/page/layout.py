@@ -1,0 +1,106 @@
+"""The page as a whole: the bar of tabs, the frame around the views, and the address."""
+
+import panel as pn
+import panel_material_ui as pmui
+
+from betasigma_app.page import arrival, link, tabs, theme
+from betasigma_app.page.fragment import Templated, stylesheet
+from betasigma_app.page.state import State
+from betasigma_app.page.views import CurvesView, DataView, GridView, HistogramView, VerdictView
+from betasigma_app.page.views.checks import ChecksView
+from betasigma_app.page.views.controls import ControlsView
+from betasigma_app.resources import asset_path
+from betasigma_app.visit import Visit
+
+VIEWS = (ControlsView, VerdictView, DataView, GridView, CurvesView, HistogramView, ChecksView)
+IN_THE_LINK = ("analysis", "chosen_cell", "awaited", "scale", "tab", "lesson", "presentation", "dark")
+
+FRAME_STYLE = {
+    "& .header": {"background": f"{theme.BRAND} !important", "color": "#fff", "boxShadow": "none"},
+    "& .MuiToolbar-root": {"minHeight": "var(--bs-header) !important", "height": "var(--bs-header)"},
+    "& .main": {"backgroundColor": "var(--bs-ground)", "margin": 0, "width": "100%"},
+    "& .header .MuiBox-root": {"minWidth": 0},
+}
+
+
+class Header(Templated):
+    template = "header"
+    styles = ("header",)
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.follow(self.update, "source", "tab", "presentation", "drawer")
+
+    def update(self) -> None:
+        state = self.state
+        has_segments = len(state.source.segments) > 1 or state.tab == "segments"
+        shown = [tab for tab in tabs.TITLES if tab != "segments" or has_segments]
+        self.draw(
+            tabs=[(tab, tabs.TITLES[tab], link.write(link.Link(tab=tab))) for tab in shown],
+            state=state,
+            has_sidebar=state.tab in tabs.WITH_SIDEBAR,
+            logo=asset_path("logo.svg").read_text(encoding="utf-8"),
+        )
+
+    def do_drawer(self, _: str) -> None:
+        self.state.drawer = not self.state.drawer
+
+    def do_present(self, _: str) -> None:
+        self.state.presentation = not self.state.presentation
+
+
+class Shell(Templated):
+    template = "shell"
+    styles = ("shell",)
+
+    def __init__(self, state: State) -> None:
+        self.tabs = tabs.LazyTabs(state, self.update)
+        super().__init__(state, *(view(state) for view in VIEWS), self.tabs.column)
+        self._starting = True
+        self.follow(self.update, *IN_THE_LINK, "busy", "loading", "notices", "drawer")
+        self.follow(self.tabs.show, "tab")
+
+    def update(self) -> None:
+        state = self.state
+        # Until the data that a link names have arrived, the address must go on naming them.
+        self._starting = starting = self._starting and bool(state.loading)
+        self.draw(
+            state=state,
+            starting=starting,
+            query=None if starting else link.write(arrival.current_link(state)),
+            has_sidebar=state.tab in tabs.WITH_SIDEBAR,
+            building=state.tab != "estimate" and state.tab not in self.tabs.built,
+        )
+
+    def do_dismiss(self, index: str) -> None:
+        notices = self.state.notices
+        self.state.notices = notices[: int(index)] + notices[int(index) + 1 :]
+
+    def do_forget(self, _: str) -> None:
+        self.state.awaited = None
+
+    def do_close(self, _: str) -> None:
+        self.state.drawer = False
+
+
+def build_page(visit: Visit) -> pmui.Page:
+    state = State(visit)
+    query = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
+    asked, corrections = link.read(query)
+    arrival.follow(state, asked)
+    for correction in corrections:
+        state.notify(correction)
+    page = pmui.Page(
+        header=[Header(state).fragment],
+        main=[Shell(state).fragment],
+        meta_title="betasigma",
+        meta_description="How noisy is this spectrum or light curve, and can that number be trusted?",
+        favicon=asset_path("logo.svg"),
+        raw_css=[stylesheet("document")],
+        theme_config=theme.MATERIAL,
+        sx=FRAME_STYLE,
+        dark_theme=state.dark,
+        busy_indicator=None,
+    )
+    page.param.watch(lambda event: state.param.update(dark=event.new), "dark_theme")
+    return page

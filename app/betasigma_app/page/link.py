@@ -1,0 +1,164 @@
+"""The view as a query string, and back. A bad value is corrected, and the correction is put into words."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from urllib.parse import urlencode
+
+from betasigma.options import ESTIMATORS, MAX_JUMP, MAX_ORDER, SAMPLES, SAMPLINGS, Options
+from betasigma.readers import ReadOptions
+from betasigma.simulate import EXAMPLES
+from betasigma_app.page.source import Cell, View
+
+VERSION = 1
+TABS = ("estimate", "profile", "segments", "learn", "survey", "export")
+SCALES = ("linear", "log", "qq")
+SOURCE_KEYS = {"example": "example", "group": "file", "upload": "upload"}
+READ_KEYS = tuple(option.name for option in fields(ReadOptions))
+SMALLEST_GRID = (0, 1)
+DEFAULTS = Options()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Link:
+    """With no origin, the view is of whatever the server opens first."""
+
+    origin: str = ""
+    key: str = ""
+    view: View = field(default_factory=View)
+    scale: str = SCALES[0]
+    tab: str = TABS[0]
+    lesson: str = ""
+    presentation: bool = False
+    dark: bool = False
+
+
+def lesson_href(lesson: str) -> str:
+    return write(Link(tab="learn", lesson=lesson))
+
+
+def write(link: Link) -> str:
+    source = {SOURCE_KEYS[link.origin]: link.key} if link.origin in SOURCE_KEYS else {}
+    values = {
+        "v": VERSION,
+        **source,
+        **_view_values(link.view),
+        "histogram": _unless(link.scale, SCALES[0]),
+        "tab": _unless(link.tab, TABS[0]),
+        "lesson": link.lesson if link.tab == "learn" and link.lesson else None,
+        "present": 1 if link.presentation else None,
+        "theme": "dark" if link.dark else None,
+    }
+    return "?" + urlencode({key: value for key, value in values.items() if value is not None})
+
+
+def _unless(value: object, default: object) -> object:
+    return None if value == default else value
+
+
+def _view_values(view: View) -> dict[str, object]:
+    values: dict[str, object] = {**view.read_options, "segment": view.segment}
+    if options := view.options:
+        values.update(zip(("from", "to"), options.x_range or (), strict=False))
+        # Always named, so that the link keeps its meaning if the default estimator changes.
+        values["estimator"] = options.estimator
+        for name in ("sample", "sampling", "max_order", "max_jump"):
+            values[name] = _unless(getattr(options, name), getattr(DEFAULTS, name))
+    values.update(zip(("order", "jump"), view.cell or (), strict=False))
+    return values
+
+
+def read(query: Mapping[str, str]) -> tuple[Link, list[str]]:
+    """The link, and a sentence for each thing that had to be corrected."""
+    reader = _Reader(query)
+    return reader.link(), reader.corrections
+
+
+class _Reader:
+    def __init__(self, query: Mapping[str, str]) -> None:
+        self.query = query
+        self.corrections: list[str] = []
+
+    def link(self) -> Link:
+        version = self.query.get("v", "")
+        if re.fullmatch(r"[0-9]{1,9}", version) and int(version) > VERSION:
+            self.corrections.append(
+                f"This link is in format {version}, and this server reads format {VERSION}, "
+                "so it was not applied. Upgrade betasigma to open it."
+            )
+            return Link()
+        self.choice("v", [str(VERSION)], str(VERSION))
+        origin, key = self.source()
+        return Link(
+            origin=origin,
+            key=key,
+            view=self.view(),
+            scale=self.choice("histogram", SCALES, SCALES[0]),
+            tab=self.choice("tab", TABS, "learn" if "lesson" in self.query else TABS[0]),
+            lesson=self.query.get("lesson", ""),
+            presentation=self.choice("present", ["0", "1"], "0") == "1",
+            dark=self.choice("theme", ["default", "dark"], "default") == "dark",
+        )
+
+    def source(self) -> tuple[str, str]:
+        if "example" in self.query:
+            return "example", self.choice("example", list(EXAMPLES), next(iter(EXAMPLES)))
+        named = ((origin, self.query[key]) for origin, key in SOURCE_KEYS.items() if key in self.query)
+        return next(named, ("", ""))
+
+    def view(self) -> View:
+        options = Options(
+            x_range=self.x_range(),
+            max_order=self.integer("max_order", SMALLEST_GRID[0], MAX_ORDER, DEFAULTS.max_order),
+            max_jump=self.integer("max_jump", SMALLEST_GRID[1], MAX_JUMP, DEFAULTS.max_jump),
+            estimator=self.choice("estimator", ESTIMATORS, DEFAULTS.estimator),
+            sample=self.choice("sample", SAMPLES, DEFAULTS.sample),
+            sampling=self.choice("sampling", SAMPLINGS, DEFAULTS.sampling),
+        )
+        return View(
+            read_options={key: self.query[key] for key in READ_KEYS if key in self.query},
+            segment=self.integer("segment", 0, 10**9, 0) if "segment" in self.query else None,
+            options=options,
+            cell=self.cell(options),
+        )
+
+    def cell(self, options: Options) -> Cell | None:
+        if "order" not in self.query and "jump" not in self.query:
+            return None
+        return self.integer("order", 0, options.max_order, 0), self.integer("jump", 1, options.max_jump, 1)
+
+    def x_range(self) -> tuple[float, float] | None:
+        if "from" not in self.query and "to" not in self.query:
+            return None
+        low, high = self.number("from"), self.number("to")
+        if low is None or high is None:
+            self.corrections.append("The link's range needs two numbers, so all the data are used.")
+            return None
+        return low, high
+
+    def number(self, key: str) -> float | None:
+        try:
+            value = float(self.query.get(key, ""))
+        except ValueError:
+            return None
+        return value if math.isfinite(value) else None
+
+    def integer(self, key: str, lowest: int, highest: int, default: int) -> int:
+        if key not in self.query:
+            return default
+        asked = self.number(key)
+        value = default if asked is None else min(max(round(asked), lowest), highest)
+        if value != asked:
+            self.correct(key, value)
+        return value
+
+    def choice(self, key: str, allowed: Sequence[str], default: str) -> str:
+        value = self.query.get(key, default)
+        if value in allowed:
+            return value
+        self.correct(key, default)
+        return default
+
+    def correct(self, key: str, value: object) -> None:
+        self.corrections.append(f"The link's {key} of “{self.query[key][:40]}” was changed to {value}.")

@@ -1,0 +1,96 @@
+"""Where the data on the page came from, and which view of them is wanted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.options import Options
+from betasigma.series import Series
+from betasigma.simulate import EXAMPLES, Simulation
+from betasigma_app.visit import Visit
+
+Cell = tuple[int, int]
+
+DEFAULT_EXAMPLE = next(iter(EXAMPLES))
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The choices that a link or a saved result holds. None leaves a choice to the page."""
+
+    read_options: Mapping[str, Any] = field(default_factory=dict)
+    segment: int | None = None
+    options: Options | None = None
+    cell: Cell | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    """`origin` is example, group, upload, start, memory or simulation. `key` names it in a link."""
+
+    name: str
+    origin: str
+    segments: tuple[Series, ...]
+    segment: int = 0
+    key: str = ""
+    path: Path | None = None
+    read_options: Mapping[str, Any] = field(default_factory=dict)
+    dataset: Dataset | None = None
+    simulation: Simulation | None = None
+    recipe: Mapping[str, Any] | None = None
+
+    @property
+    def series(self) -> Series:
+        return self.segments[self.segment]
+
+    @property
+    def true_sigma(self) -> float | None:
+        return None if self.simulation is None else self.simulation.sigma
+
+    def segment_name(self, index: int) -> str:
+        return self.segments[index].name or f"segment {index}"
+
+
+def covers(series: Series, x_range: tuple[float, float] | None) -> bool:
+    """Whether the series reaches both ends of the range."""
+    return x_range is None or bool((series.x <= min(x_range)).any() and (series.x >= max(x_range)).any())
+
+
+def from_series(series: Series) -> Source:
+    return Source(name=series.name or "Your data", origin="memory", segments=(series,))
+
+
+def from_simulation(simulation: Simulation, name: str, recipe: Mapping[str, Any] | None = None) -> Source:
+    segments = (simulation.series,)
+    return Source(name=name, origin="simulation", segments=segments, simulation=simulation, recipe=recipe)
+
+
+@cache
+def from_example(key: str) -> Source:
+    """One copy serves every visitor."""
+    example = EXAMPLES[key]
+    return replace(from_simulation(example.build(), example.title), origin="example", key=key)
+
+
+def from_file(
+    visit: Visit, path: Path, name: str, *, origin: str, key: str, read_options: Mapping[str, Any]
+) -> Source:
+    chosen = {option: value for option, value in read_options.items() if value is not None}
+    try:
+        dataset = visit.read(path, **chosen)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+    return Source(
+        name=name,
+        origin=origin,
+        key=key,
+        path=path,
+        read_options=chosen,
+        dataset=dataset,
+        segments=dataset.segments,
+        segment=dataset.default_segment,
+    )

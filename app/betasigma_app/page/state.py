@@ -1,0 +1,248 @@
+"""One visitor's choices and their latest results. Views read this, and never call each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import param
+
+import betasigma as bs
+from betasigma.options import Options
+from betasigma.simulate import Simulation
+from betasigma_app.page import link, opening
+from betasigma_app.page.opening import Loader, Opening, Result
+from betasigma_app.page.source import (
+    Cell,
+    Source,
+    View,
+    covers,
+    from_example,
+    from_file,
+    from_series,
+    from_simulation,
+)
+from betasigma_app.page.worker import Worker
+from betasigma_app.visit import Visit
+
+# The checks cost as much as the analysis, so they wait for a pause in the dragging.
+PAUSE_SECONDS = 0.3
+MOST_NOTICES = 8
+LARGE = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Notice:
+    text: str
+    level: str
+
+
+class State(param.Parameterized):
+    source: Any = param.Parameter(doc="The `Source` on show.")
+    trace: Any = param.Parameter(doc="Its series, ready to draw.")
+    options: Any = param.Parameter(doc="The `Options` of the controls.")
+    chosen_cell: Any = param.Parameter(doc="The (N, j) that the visitor chose, or None for the verdict's.")
+    analysis: Any = param.Parameter(doc="The latest `Analysis`. It is behind the controls while `busy`.")
+    cell: Any = param.Parameter(doc="The (N, j) on show.")
+    distribution: Any = param.Parameter(doc="The histogram of that cell.")
+    diagnostics: Any = param.Parameter(doc="The checks of `analysis`, or None until they are ready.")
+    busy = param.Boolean()
+    loading = param.String(doc="The name of the data being opened.")
+    awaited: Any = param.Parameter(doc="A `Link` to an upload that has not arrived yet.")
+    notices: Any = param.Parameter(default=())
+    scale = param.Selector(objects=list(link.SCALES))
+    tab = param.Selector(objects=list(link.TABS))
+    lesson = param.String()
+    presentation = param.Boolean()
+    dark = param.Boolean()
+    drawer = param.Boolean(doc="Whether the controls are open, on a screen too narrow to keep them in view.")
+
+    def __init__(self, visit: Visit | None = None, *, parent: "State | None" = None) -> None:
+        first = opening.first_opening()
+        super().__init__(**_values(first), diagnostics=first.result.analysis.diagnostics)
+        self.visit = visit or Visit()
+        self.top: State = parent or self
+        self.worker: Worker = (
+            parent.worker if parent else Worker(self.visit, partial(self.notify, level="error"))
+        )
+
+    def fork(self) -> "State":
+        """A state with data and options of its own, that shares this one's worker, theme and notices."""
+        fork = State(self.visit, parent=self)
+        fork.dark = self.dark
+        self.param.watch(lambda event: fork.param.update(dark=event.new), "dark")
+        return fork
+
+    def notify(self, text: str, level: str = "warning") -> None:
+        others = [notice for notice in self.top.notices if notice.text != text]
+        self.top.notices = (*others, Notice(text, level))[-MOST_NOTICES:]
+
+    def open_lesson(self, lesson: str) -> None:
+        self.top.param.update(tab="learn", lesson=lesson, drawer=False)
+
+    def open_example(self, key: str) -> None:
+        self.open(lambda _: from_example(key), "the example", View())
+
+    def open_series(self, series: bs.Series) -> None:
+        self.open(lambda _: from_series(series), "the data")
+
+    def open_simulation(
+        self,
+        simulation: Simulation,
+        *,
+        name: str = "Simulation",
+        recipe: Mapping[str, Any] | None = None,
+        options: Options | None = None,
+    ) -> None:
+        def load(_: object) -> Source:
+            self.visit.keep([simulation.series], slot="data" if self.top is self else self.job("data"))
+            return from_simulation(simulation, name, recipe)
+
+        self.open(load, name, View(options=options), points=simulation.series.y.size)
+
+    def open_file(self, path: Path, name: str, *, origin: str = "upload", key: str = "", **view: Any) -> None:
+        """`view` takes the fields of `View`."""
+        given = {field: value for field, value in view.items() if value is not None}
+        self.open(self.file_loader(path, name, origin, key or name), name, View(**given))
+
+    def file_loader(self, path: Path, name: str, origin: str, key: str) -> Loader:
+        return lambda chosen: from_file(self.visit, path, name, origin=origin, key=key, read_options=chosen)
+
+    def restore(
+        self,
+        *,
+        read_options: Mapping[str, Any],
+        segment: int | None,
+        options: Options | None,
+        cell: Cell | None = None,
+    ) -> None:
+        """Apply a view to the source that is open."""
+        source, view = (
+            self.source,
+            View(read_options=read_options, segment=segment, options=options, cell=cell),
+        )
+        if source.path is not None and read_options != source.read_options:
+            self.open(
+                self.file_loader(source.path, source.name, source.origin, source.key), source.name, view
+            )
+        else:
+            self.open(
+                lambda _: source, source.name, view, points=max(each.y.size for each in source.segments)
+            )
+
+    def choose_segment(self, index: int) -> None:
+        """The range is kept if it lies inside the new segment, as it does for bands or orders in pixels."""
+        inside = covers(self.source.segments[index], self.options.x_range)
+        self.restore(
+            read_options=self.source.read_options, segment=index, options=self.options if inside else None
+        )
+
+    def set_read_option(self, keyword: str, value: str) -> None:
+        """Read the file again with one choice changed. An empty value leaves it to the reader."""
+        kept = {} if keyword == "hdu" else self.source.read_options
+        chosen = {key: each for key, each in {**kept, keyword: value}.items() if each != ""}
+        same_rows = keyword not in ("hdu", "segment_by", "x")
+        segment, options = (self.source.segment, self.options) if same_rows else (None, None)
+        self.restore(read_options=chosen, segment=segment, options=options)
+
+    def open(
+        self,
+        load: Loader,
+        name: str,
+        view: View | None = None,
+        *,
+        points: int = LARGE,
+        forgiving: bool = False,
+    ) -> None:
+        """Replace the data with what `load` returns. If that fails, the old data stay."""
+        wanted = view or View()
+        self.param.update(busy=True, loading=name, notices=())
+        self.worker.submit(
+            self.job("open"),
+            lambda: opening.prepare(load, wanted, self.options, forgiving=forgiving),
+            partial(self._show_opening, wanted),
+            points=points,
+            undo=self._undo,
+        )
+
+    def set_options(self, **changes: Any) -> None:
+        options = replace(self.options, **changes)
+        if options != self.options:
+            self.param.update(options=options, chosen_cell=opening.inside_grid(self.chosen_cell, options))
+            self._refresh()
+
+    def choose_cell(self, cell: Cell | None) -> None:
+        self.chosen_cell = opening.inside_grid(cell, self.options)
+        self._refresh()
+
+    def job(self, kind: str) -> str:
+        """A job's name, apart from those of other states that share the worker."""
+        return f"{self.name} {kind}"
+
+    def _refresh(self) -> None:
+        self.busy = True
+        self.worker.submit(
+            self.job("analysis"),
+            self._compute,
+            self._show_result,
+            points=self.source.series.y.size,
+            undo=self._undo,
+        )
+
+    def _compute(self) -> Result:
+        if self.analysis.options == self.options:
+            return opening.look_at(self.analysis, self.chosen_cell)
+        return opening.analyze(self.source.series, self.options, self.chosen_cell)
+
+    def _show_opening(self, view: View, opened: Opening) -> None:
+        values = _values(opened)
+        if view.options is None:
+            # Keep options that were changed while the file was being read. Their analysis is waiting.
+            values["options"] = replace(self.options, x_range=None)
+        self.param.update(**values, **self._progress(), diagnostics=None, awaited=None)
+        for correction in opened.corrections:
+            self.notify(correction)
+        if self.top is self and self.source.origin == "example":
+            self.visit.reserve("data", 0)
+        self._check_after_pause()
+
+    def _show_result(self, result: Result) -> None:
+        is_new = result.analysis is not self.analysis
+        diagnostics = None if is_new else self.diagnostics
+        self.param.update(**vars(result), **self._progress(), diagnostics=diagnostics)
+        self._check_after_pause()
+
+    def _undo(self) -> None:
+        options = self.options if self.worker.is_waiting(self.job("analysis")) else self.analysis.options
+        self.param.update(options=options, **self._progress())
+        self._check_after_pause()
+
+    def _progress(self) -> dict[str, Any]:
+        loading = self.loading if self.worker.is_waiting(self.job("open")) else ""
+        return {"busy": self.worker.is_waiting(self.job("open"), self.job("analysis")), "loading": loading}
+
+    def _check_after_pause(self) -> None:
+        if self.diagnostics is None and not self.busy:
+            self.worker.later(PAUSE_SECONDS, partial(self._check, self.analysis))
+
+    def _check(self, analysis: bs.Analysis) -> None:
+        def show(diagnostics: object) -> None:
+            if analysis is self.analysis:
+                self.diagnostics = diagnostics
+
+        if analysis is self.analysis and not self.busy:
+            points = analysis.series.y.size
+            self.worker.submit(
+                self.job("checks"), lambda: analysis.diagnostics, show, points=points, urgent=False
+            )
+
+
+def _values(opened: Opening) -> dict[str, Any]:
+    return {
+        "source": opened.source,
+        "trace": opened.trace,
+        "options": opened.result.analysis.options,
+        "chosen_cell": opened.chosen_cell,
+        **vars(opened.result),
+    }

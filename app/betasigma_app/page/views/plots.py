@@ -1,0 +1,86 @@
+"""What the Bokeh figures share. They are built once, and only their data and ranges change."""
+
+import math
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource, Glyph, Range1d
+from bokeh.plotting import figure
+
+from betasigma.arrays import Floats
+from betasigma.series import Series
+
+UNICODE_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def new_figure(name: str, **options: Any) -> figure:
+    settings: dict[str, Any] = {
+        "x_range": Range1d(),
+        "y_range": Range1d(),
+        "tools": [],
+        "toolbar_location": None,
+        "context_menu": None,
+        "sizing_mode": "stretch_both",
+        # Room for the usual tick labels, so that new ones do not lay the figure out again.
+        "min_border_left": 62,
+        "min_border_right": 14,
+        "min_border_top": 8,
+        **options,
+    }
+    plot = figure(name=name, **settings)
+    plot.axis.update(major_tick_in=0, major_tick_out=0, minor_tick_out=0)
+    # The browser colours these for the theme, and need not report each change to the server.
+    for part in (plot, *plot.axis, *plot.grid):
+        part.syncable = False
+    return plot
+
+
+def pane(plot: figure) -> pn.pane.Bokeh:
+    return pn.pane.Bokeh(plot, margin=0, sizing_mode="stretch_both")
+
+
+def add(plot: figure, glyph: Glyph, *columns: str, name: str | None = None) -> ColumnDataSource:
+    """`figure.line` and its kin make three glyphs where one is needed."""
+    source = ColumnDataSource({column: [] for column in columns}, name=name)
+    plot.add_glyph(source, glyph)
+    return source
+
+
+def padded(low: float, high: float, margin: float = 0.06) -> tuple[float, float]:
+    pad = margin * (high - low) or 0.1 * abs(high) or 1.0
+    return low - pad, high + pad
+
+
+def span(*values: Floats) -> tuple[float, float]:
+    """The extent of the finite values."""
+    joined = np.concatenate([np.ravel(each) for each in values])
+    finite = joined[np.isfinite(joined)]
+    return (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
+
+
+def set_range(axis_range: Any, limits: tuple[float, float]) -> None:
+    axis_range.update(start=limits[0], end=limits[1])
+
+
+def power_of_ten(value: float) -> int:
+    """The power to take out of numbers of this size to make them short, or 0 if they are already."""
+    power = math.floor(math.log10(value)) if math.isfinite(value) and value > 0 else 0
+    return 0 if -1 <= power <= 2 else power
+
+
+def scaled_unit(power: int, unit: str) -> str:
+    factor = f"10{str(power).translate(UNICODE_POWERS)}" if power else ""
+    return f"{factor} {unit}".strip()
+
+
+def axis_label(label: str, unit: str) -> str:
+    text = f"{label} ({unit})" if unit and unit != label else label
+    # Bokeh typesets a label that is wrapped in mathematics marks. An invisible first character stops that.
+    return f"\u200b{text}" if text.startswith(("$", "\\")) else text
+
+
+def label_x_axis(plot: figure, series: Series) -> None:
+    plot.xaxis.axis_label = axis_label(series.x_label, series.x_unit)
+    # Julian dates must not be written as 2.459e+6.
+    plot.xaxis.formatter.update(power_limit_high=10)

@@ -1,0 +1,42 @@
+"""The names and the lines of help of the controls."""
+
+NAMES = {
+    "biweight": "Biweight",
+    "robust": "Robust (median)",
+    "robust-centred": "Robust, centred",
+    "mv": "Minimum variance",
+    "mv-centred": "Minimum variance, centred",
+    "shifted": "Shifted",
+    "independent": "Independent",
+    "auto": "Automatic",
+    "even": "Even",
+    "uneven": "Uneven",
+}
+
+HELP = {
+    "biweight": "Ignores outliers, and is nearly as precise as minimum variance.",
+    "robust": "The median of |β|: ignores outliers, with a wider error.",
+    "robust-centred": "The median distance of the betas from their own median.",
+    "mv": "The rms of the betas: the most precise, but one spike spoils it.",
+    "mv-centred": "The standard deviation of the betas about their own mean.",
+    "shifted": "A beta starts at every point, for the smallest error.",
+    "independent": "No two betas share a point: fewer, but uncorrelated.",
+    "even": "Treats the points as equally spaced.",
+    "uneven": "Uses the true position of every point.",
+    "max_order": "Higher orders cancel sharper signal.",
+    "max_jump": "Larger jumps step over correlated neighbours.",
+}
+
+READING = {
+    "hdu": "HDU",
+    "x": "x",
+    "y": "y",
+    "error": "Error",
+    "error_type": "Error is",
+    "quality": "Flags",
+    "quality_policy": "Flag policy",
+    "segment_by": "Split by",
+    "x_unit": "x unit",
+    "y_unit": "y unit",
+    "kind": "Kind",
+}
