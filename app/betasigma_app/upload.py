@@ -32,13 +32,13 @@ class UploadBox(JSComponent):
     def __init__(
         self,
         visit: Visit,
-        on_upload: Callable[[Any], object],
+        on_upload: Callable[[Any], Any],
         multiple: bool = False,
         label: str = "",
         **layout: Any,
     ) -> None:
         layout.setdefault("sizing_mode", None if "width" in layout else "stretch_width")
-        super().__init__(
+        super().__init__(  # type: ignore[no-untyped-call]
             label=label or ("Upload files" if multiple else "Upload a file"),
             multiple=multiple,
             url=f"{visit.url}/upload",

@@ -50,6 +50,7 @@ class Visit:
         self.logout_url = None if user is None else f"{prefix}/logout"
         self.closed = False
         self.arrivals: dict[str, Upload] = {}
+        self.offers: dict[str, tuple[Path, str]] = {}
         self._limits = limits or Limits()
         self._last_active = time.monotonic()
         self._folder: Path | None = None
@@ -108,9 +109,15 @@ class Visit:
         """Count a temporary file against the disk limits, or raise `InputError`."""
         self._limits.disk.reserve(self.key, path.name, size)
 
+    def offer(self, path: Path, name: str) -> str:
+        """The URL at which this visitor can download a temporary file, as `name`, until it is discarded."""
+        self.offers[path.stem] = (path, name)
+        return f"{self.url}/download/{path.stem}"
+
     def discard(self, path: Path) -> None:
         """Delete a temporary file. Any other path is left alone."""
         if path.parent == self._folder:
+            self.offers.pop(path.stem, None)
             path.unlink(missing_ok=True)
             self.reserve_disk(path, 0)
 

@@ -28,14 +28,14 @@ class GroupPicker(JSComponent):
     def __init__(
         self,
         group: GroupFolder,
-        on_pick: Callable[[str], object],
+        on_pick: Callable[[str], Any],
         folders: bool = False,
         label: str = "",
         **layout: Any,
     ) -> None:
         layout.setdefault("sizing_mode", None if "width" in layout else "stretch_width")
         label = label or ("Choose a folder of the group" if folders else "Browse the group's files")
-        super().__init__(label=label, folders=folders, **layout)
+        super().__init__(label=label, folders=folders, **layout)  # type: ignore[no-untyped-call]
         self._group = group
         self._on_pick = on_pick
 

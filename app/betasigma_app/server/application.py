@@ -20,7 +20,8 @@ from betasigma_app.server.password_login import PasswordLogin
 from betasigma_app.server.responses import RESPONSE_TRANSFORMS
 from betasigma_app.server.session import VISIT_HEADER, build_session
 from betasigma_app.server.settings import Settings
-from betasigma_app.server.visit_routes import UploadHandler, VisitHandler, farewell
+from betasigma_app.server.transfers import DownloadHandler, UploadHandler
+from betasigma_app.server.visit_routes import VisitHandler, farewell
 from betasigma_app.server.visits import Visits
 
 TOKEN_SECONDS = 30 * 24 * 3600
@@ -125,10 +126,12 @@ class Application(BokehTornado):
                 return self.get_handler_delegate(request, StaticFileHandler, logo, [b"logo.svg"])
             case ["ws"]:
                 return self._open_socket(request, user)
-            case ["visit", key] | ["visit", key, "upload"] as parts:
-                handler = UploadHandler if len(parts) == 3 else VisitHandler
-                arguments = {"visits": self.visits, "user": user}
-                return self.get_handler_delegate(request, handler, arguments, [key.encode()])
+            case ["visit", key]:
+                return self._for_visit(request, VisitHandler, user, key)
+            case ["visit", key, "upload"]:
+                return self._for_visit(request, UploadHandler, user, key)
+            case ["visit", key, "download", file_name]:
+                return self._for_visit(request, DownloadHandler, user, key, file_name)
         if path.startswith(_STATIC_PATHS):
             return super().find_handler(request)
         return self._notify(request, Notice(404, "There is no such page", "Check the address."))
@@ -159,6 +162,12 @@ class Application(BokehTornado):
             return get_session_id(token) if check_token_signature(token, self.secret_key, True) else ""
         except (ValueError, KeyError, TypeError):
             return ""
+
+    def _for_visit(
+        self, request: HTTPServerRequest, handler: type[VisitHandler], user: str | None, *parts: str
+    ) -> Any:
+        arguments = {"visits": self.visits, "user": user}
+        return self.get_handler_delegate(request, handler, arguments, [part.encode() for part in parts])
 
     def _notify(self, request: HTTPServerRequest, notice: Notice) -> Any:
         return self.get_handler_delegate(request, NoticeHandler, {"notice": notice})

@@ -43,7 +43,7 @@ class Seat:
 
     @property
     def session(self) -> ServerSession | None:
-        return self.context and self.context.session
+        return None if self.context is None else self.context.session
 
 
 class Visits:

@@ -1,0 +1,143 @@
+import gzip
+import socket
+
+import numpy as np
+import pytest
+from bokeh.util.token import get_session_id
+from tornado.httpclient import HTTPClientError
+
+import betasigma as bs
+from betasigma_app.server import show
+from tests.app.server.client import Client
+from tests.app.server.running import wait_until
+
+JSON = {"Accept": "application/json"}
+
+
+def visitors(url):
+    return Client(url).get("health").json["visitors"]
+
+
+@pytest.mark.parametrize("host", ["localhost", "127.0.0.1"])
+def test_the_page_connects_under_both_local_names(start, enter, host):
+    url = start().replace("localhost", host)
+    assert visitors(url) == 0
+    enter(url)
+    assert visitors(url) == 1
+
+
+def test_host_names_are_checked_on_any_port(start, run):
+    client = Client(start(public_hosts=("astro.example.org",), allow_anonymous=True))
+    refusal = client.get(Host="other.example.org")
+    assert refusal.status == 403
+    assert "--public-host other.example.org" in refusal.text
+    for host in ("astro.example.org", "localhost:9999"):
+        connection = run(client.open_socket(client.token(), Host=host, Origin=f"https://{host}"))
+        assert "roots" in run(connection.pull())
+
+
+def test_a_page_of_another_site_gets_no_socket(start, run):
+    client = Client(start())
+    for origin in ("https://other.example.org", "http://localhost:1", "null"):
+        with pytest.raises(HTTPClientError, match="403"):
+            run(client.open_socket(client.token(), Origin=origin))
+
+
+@pytest.mark.parametrize("token", ["nonsense", "a.b", "e30.e30"])
+def test_a_socket_needs_a_real_token(start, run, token):
+    with pytest.raises(HTTPClientError, match="410"):
+        run(Client(start()).open_socket(token))
+
+
+def test_only_the_dashboards_own_routes_exist(start):
+    url = start(prefix="/noise")
+    client = Client(url)
+    assert client.get("/noise?v=1").headers["Location"] == "/noise/?v=1"
+    for path in ("/", "/health", "/noisey/", "autoload.js", "metadata", "login"):
+        assert client.get(path).status == 404
+    assert "default-src 'self'" in client.get("missing").headers["Content-Security-Policy"]
+    assert visitors(url) == 0
+
+
+def test_scripts_arrive_compressed_and_whole(start):
+    client, path = Client(start()), "static/js/bokeh.min.js"
+    plain = client.get(path).body
+    for _ in range(2):
+        packed = client.get(path, **{"Accept-Encoding": "gzip"}).body
+        assert len(packed) < len(plain) / 2
+        assert gzip.decompress(packed) == plain
+
+
+def test_a_url_cannot_join_a_session_and_a_page_resumes_only_when_it_asked(start, enter):
+    url = start()
+    page = enter(url)
+    referrer = {"Referer": f"http://localhost{page.url}"}
+    assert page.client.token(f"bokeh-session-id={get_session_id(page.token)}") != page.token
+    assert page.token not in page.client.get(**referrer).text
+    page.client.request("PUT", page.url)
+    assert page.token in page.client.get(**referrer).text
+    assert page.token not in page.client.get(**referrer).text
+
+
+@pytest.mark.parametrize(
+    "limit", [{"max_visitors": 1}, {"max_memory": 9_000_000, "max_visitor_memory": 9_000_000}]
+)
+def test_a_full_server_refuses_politely_until_someone_leaves(start, enter, limit):
+    url = start(**limit)
+    first = enter(url)
+    refusal = Client(url).get()
+    assert refusal.status == 503
+    assert "Try again in a few minutes" in refusal.text
+    first.client.request("DELETE", first.url)
+    enter(url)
+
+
+def test_a_lost_visitor_is_released_after_the_timeout(start, enter, run, uploads):
+    url = start(reconnect_timeout=5)
+    page = enter(url)
+    page.client.request("PUT", f"{page.url}/upload", b"1 2")
+    assert uploads()
+
+    async def drop():
+        page.socket.close()
+
+    run(drop())
+    wait_until(lambda: visitors(url) == 0, "the visit ends")
+    assert not uploads()
+    assert "connection was lost" in page.client.request("PUT", page.url, headers=JSON).json["message"]
+    with pytest.raises(HTTPClientError, match="410"):
+        run(page.client.open_socket(page.token))
+
+
+@pytest.mark.parametrize("form", ["arrays", "analysis"])
+def test_show_serves_data_in_memory_until_stopped(enter, run, form):
+    x = np.arange(3000.0)
+    y = 50 + np.random.default_rng(1).normal(0, 3, x.size)
+    analysis = bs.analyze(y, x)
+
+    async def show_from_a_running_loop():
+        return show(*((y, x) if form == "arrays" else (analysis,)), open_browser=False)
+
+    async def wait_for_sigma(connection):
+        text = await connection.pull()
+        await connection.send_event("document_ready")
+        while repr(analysis.verdict.sigma) not in text:
+            text = await connection.receive("PATCH-DOC")
+
+    dashboard = run(show_from_a_running_loop())
+    try:
+        client = Client(dashboard.url)
+        assert client.get("/").status == 404
+        assert f'href="{dashboard.url}"' in dashboard._repr_html_()
+        run(wait_for_sigma(enter(client).socket))
+    finally:
+        dashboard.stop()
+    socket.create_server(("127.0.0.1", client.url.port)).close()
+    assert repr(dashboard) == "betasigma has stopped"
+
+
+def test_show_reports_bad_data_and_a_port_in_use():
+    with pytest.raises(bs.InputError):
+        show(np.zeros((3, 3, 3)), open_browser=False)
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(bs.InputError, match="in use"):
+        show(np.arange(10.0), port=taken.getsockname()[1], open_browser=False)
