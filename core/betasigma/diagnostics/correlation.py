@@ -3,10 +3,18 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.formatting import format_measurement
 from betasigma.grid import Grid
+from betasigma.options import Options
+from betasigma.rule.columns import SIGNIFICANCE
+from betasigma.rule.slopes import measure_slopes
 from betasigma.verdict import Verdict
+from betasigma.weights import even_weights
+
+_NOTABLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -21,15 +29,48 @@ class Correlation:
 
 
 def measure_correlation(residuals: Residuals, grid: Grid, verdict: Verdict) -> Correlation | None:
-    if verdict.sigma is None or grid.sigma.shape[1] < 2:
+    if verdict.sigma is None or verdict.error is None:
         return None
-    order, jump = residuals.cell[0], max(residuals.cell[1], 2)
-    ratio = float(grid.sigma[order, 0] / grid.sigma[order, jump - 1]) ** 2
-    if not math.isfinite(ratio):
+    if residuals.cell[1] == 1:
+        return _from_slope(residuals, grid)
+    order, jump = residuals.cell
+    rho = _by_lag(grid, order, jump, verdict.sigma)
+    per_log_sigma = float(grid.sigma[order, 0] / verdict.sigma) ** 2 * (order + 2) / (order + 1)
+    chance = grid.difference_error((order, 1), (order, jump))
+    error = per_log_sigma * max(chance, verdict.error / verdict.sigma)
+    return _described(rho[1], error, sum(rho[1:]), rho[1] > SIGNIFICANCE * per_log_sigma * chance)
+
+
+def _by_lag(grid: Grid, order: int, jump: int, sigma: float) -> list[float]:
+    """A cell's variance is linear in the correlations at multiples of its jump, and the plateau has none."""
+    weights = even_weights(order)
+    overlap = np.correlate(weights, weights, "full")[order + 1 :].tolist()
+    rho = [1.0] + [0.0] * (jump - 1)
+    for lag in range(jump - 1, 0, -1):
+        longer = sum(r * farther for r, farther in zip(overlap[2:], rho[2 * lag :: lag], strict=False))
+        rho[lag] = ((float(grid.sigma[order, lag - 1] / sigma) ** 2 - 1) / 2 - longer) / overlap[1]
+    return rho
+
+
+def _from_slope(residuals: Residuals, grid: Grid) -> Correlation | None:
+    """Signal spoils the larger jumps, which leaves only the slope of j = 1, and that may hold signal too."""
+    slopes = measure_slopes(grid, residuals.windows, Options(estimator="robust"))
+    if slopes is None:
         return None
-    lever = 2 * (order + 1) / (order + 2)
-    rho = (1 - ratio) / lever
-    error = 2 * ratio * grid.difference_error((order, 1), (order, jump)) / lever
-    factor = math.sqrt(max(1 + 2 * rho, 0))
-    message = f"Neighbouring points have a correlation of {format_measurement(rho, error)}."
-    return Correlation(rho, error, factor, rho > max(3 * error, 0.05), message)
+    per_deficit = 9 / 16 / (1 + max(slopes.deficit, 0))
+    rho = slopes.deficit * per_deficit
+    error = math.hypot(slopes.deficit_error * per_deficit, max(rho, 0) / 2)
+    return _described(rho, error, rho, significant=False) if error < 0.25 else None
+
+
+def _described(rho: float, error: float, total: float, significant: bool) -> Correlation:
+    factor = math.sqrt(max(1 + 2 * total, 0))
+    measured = format_measurement(rho, error)
+    if not (significant and rho > _NOTABLE):
+        message = f"No notable correlation between neighbouring points is seen ({measured})."
+        return Correlation(rho, error, factor, False, message)
+    message = (
+        f"Neighbouring points have a correlation of {measured}, so the mean of many points (m) "
+        f"has a noise of about {factor:.1f} σ/√m, not σ/√m."
+    )
+    return Correlation(rho, error, factor, True, message)

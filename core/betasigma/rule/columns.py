@@ -1,0 +1,72 @@
+"""Reading the grid a column at a time: where the fall with N ends, and whether two cells differ."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from betasigma.covariance import Cell
+from betasigma.grid import Grid
+
+SIGNIFICANCE = 2.5
+ORDER_TOLERANCE = 0.01
+FEWEST_BETAS = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    """`order` is one step past the start of the plateau, or the top if the column is still falling there."""
+
+    jump: int
+    order: int
+    top: int
+    settled: bool
+
+    @property
+    def cell(self) -> Cell:
+        return self.order, self.jump
+
+
+class Reading:
+    """The columns that have enough betas, from j = 1 up. All differences are in ln(sigma)."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid = grid
+        self._log = np.log(np.maximum(grid.sigma, np.finfo(float).tiny)).tolist()
+        usable = np.cumprod(grid.size >= FEWEST_BETAS, axis=0).sum(axis=0)
+        count = int(np.cumprod(usable > 0).sum())
+        self.columns = [self._column(jump, int(usable[jump - 1]) - 1) for jump in range(1, count + 1)]
+
+    def sigma(self, cell: Cell) -> float:
+        return float(self.grid.sigma[cell[0], cell[1] - 1])
+
+    def relative_error(self, cell: Cell) -> float:
+        return float(self.grid.error[cell[0], cell[1] - 1]) / self.sigma(cell)
+
+    def excess(self, a: Cell, b: Cell) -> float:
+        return float(self._log[a[0]][a[1] - 1] - self._log[b[0]][b[1] - 1])
+
+    def exceeds(self, a: Cell, b: Cell, tolerance: float, significance: float = SIGNIFICANCE) -> bool:
+        """Whether a is above b by more than chance and the tolerance allow together."""
+        excess = self.excess(a, b)
+        return excess > tolerance and excess > math.hypot(
+            tolerance, significance * self.grid.difference_error(a, b)
+        )
+
+    def fall(self, cell: Cell) -> float:
+        """How much lower the top of the column is: signal that this cell may still hold."""
+        return max(self.excess(cell, (self.columns[cell[1] - 1].top, cell[1])), 0)
+
+    def _column(self, jump: int, top: int) -> Column:
+        def still_falls(order: int) -> bool:
+            later = {order + 1, (order + top + 1) // 2, top}
+            return any(self.exceeds((order, jump), (higher, jump), ORDER_TOLERANCE) for higher in later)
+
+        start = next((order for order in range(top) if not still_falls(order)), top)
+        return Column(jump, min(start + 1, top), top, start < top or top == 0)
+
+
+def level_cells(a: Column, b: Column) -> tuple[Cell, Cell]:
+    """A cell of each column at one order, so that outliers weigh on both alike."""
+    order = min(max(a.order, b.order), a.top, b.top)
+    return (order, a.jump), (order, b.jump)
