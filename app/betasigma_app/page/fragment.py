@@ -1,7 +1,7 @@
 """A piece of the page, drawn from a template.
 
-Every Material widget costs the server and the browser several milliseconds for each visitor. One fragment holds
-any number of native controls, and its template escapes every value, so text from files stays text.
+Every Material widget costs the server and the browser several milliseconds for each visitor. One fragment
+holds any number of native controls, and its template escapes every value, so text from files stays text.
 """
 
 from collections.abc import Callable

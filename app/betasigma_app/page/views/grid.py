@@ -1,4 +1,4 @@
-"""The grid over N and j as a heat map. It is a table of buttons, so a keyboard and a screen reader can use it."""
+"""The grid over N and j as a heat map. It is a table of buttons, for keyboards and screen readers."""
 
 import math
 from dataclasses import dataclass
