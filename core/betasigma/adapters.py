@@ -1,14 +1,113 @@
-"""Turn what a caller holds in memory into a Series."""
+"""Turn what a caller holds in memory into a Series.
+
+Other libraries' objects are known by their attributes, so none of those libraries is imported.
+"""
+
+from dataclasses import replace
+from os import PathLike
+from typing import Any
 
 import numpy as np
 
+from betasigma.arrays import Bools, Floats
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.readers.cells import Numbers, read_numbers, to_sigma
+from betasigma.readers.units import MAGNITUDES, is_time_unit, tidy_unit
+from betasigma.screening import screen
 from betasigma.series import Exclusion, Series
+
+_UNCERTAINTY_TYPES = {"std": "sigma", "var": "variance", "ivar": "ivar"}
 
 
 def as_series(data: object, x: object = None) -> Series:
+    """The data as one screened series. Arrays of float64 are not copied."""
+    if isinstance(data, str | bytes | PathLike):
+        raise InputError("Expected data, and got a file name. Pass read(name).segments[0] instead.")
+    is_table = hasattr(data, "columns") or isinstance(data, dict) or _is_record_array(data)
+    is_spectrum = not is_table and hasattr(data, "spectral_axis")
+    if not (is_table or is_spectrum or isinstance(data, Series | Dataset)):
+        return _from_arrays(data, x)
+    if x is not None:
+        raise InputError(f"This {type(data).__name__} has its own x. Leave x out, or pass two arrays.")
     if isinstance(data, Series):
         return data
-    values = np.asarray(data, dtype=np.float64)
-    positions = np.arange(values.size, dtype=np.float64) if x is None else np.asarray(x, dtype=np.float64)
-    missing = ~(np.isfinite(values) & np.isfinite(positions))
-    return Series(x=positions, y=values, exclusion=missing * np.uint8(Exclusion.MISSING))
+    if is_spectrum:
+        return _from_spectrum(data)
+    return _only_segment(data if isinstance(data, Dataset) else _from_table(data))
+
+
+def _is_record_array(data: object) -> bool:
+    return isinstance(data, np.ndarray) and data.dtype.names is not None
+
+
+def _from_table(table: object) -> Dataset:
+    from betasigma.readers.tables import dataset_from_table
+
+    return dataset_from_table(table)
+
+
+def _only_segment(dataset: Dataset) -> Series:
+    if len(dataset.segments) == 1:
+        return dataset.segments[0]
+    names = ", ".join(series.name for series in dataset.segments[:4])
+    raise InputError(
+        f"The data hold {len(dataset.segments)} segments ({names}{', ...' * (len(dataset.segments) > 4)}), "
+        "which must not be mixed. Pass one segment, or the rows of one."
+    )
+
+
+def _from_spectrum(spectrum: Any) -> Series:
+    uncertainty, error = spectrum.uncertainty, None
+    if uncertainty is not None and uncertainty.uncertainty_type in _UNCERTAINTY_TYPES:
+        error_type = _UNCERTAINTY_TYPES[uncertainty.uncertainty_type]
+        power = {"sigma": 1, "variance": 2, "ivar": -2}[error_type]
+        quoted = uncertainty.quantity.to_value(spectrum.flux.unit**power)
+        error = to_sigma(_numbers(quoted, "The uncertainty").values, error_type)
+    mask = None if spectrum.mask is None else np.asarray(spectrum.mask, dtype=bool).ravel()
+    series = _from_arrays(spectrum.flux, spectrum.spectral_axis, error, mask)
+    return replace(series, x_label="spectral axis", y_label="flux")
+
+
+def _from_arrays(y: object, x: object, error: Floats | None = None, mask: Bools | None = None) -> Series:
+    values = _numbers(y, "y")
+    size = values.values.size
+    positions = Numbers(np.arange(size, dtype=np.float64)) if x is None else _numbers(x, "x")
+    if positions.values.size != size:
+        raise InputError(f"x has {positions.values.size:,} values and y has {size:,}. Give one x for each y.")
+    x_unit, y_unit = positions.unit or _unit(x), _unit(y)
+    marks = [(Exclusion.MASKED, mask), *values.marks, *positions.marks]
+    exclusion = screen(positions.values, values.values, error, marks=marks, magnitudes=y_unit in MAGNITUDES)
+    return Series(
+        x=positions.values,
+        y=values.values,
+        error=None if error is None else np.where(np.isinf(error), np.nan, error),
+        exclusion=exclusion,
+        kind="lightcurve" if is_time_unit(x_unit) else "spectrum",
+        x_unit=x_unit,
+        y_unit=y_unit,
+    )
+
+
+def _unit(array: object) -> str:
+    return tidy_unit(str(getattr(array, "unit", None) or ""))
+
+
+def _numbers(array: object, name: str) -> Numbers:
+    try:
+        numbers = read_numbers(array)
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError) as fault:
+        raise InputError(f"{name} is not an array of real numbers. Pass a list or an array.") from fault
+    shape = numbers.values.shape
+    if len(shape) != 1:
+        if not shape or numbers.values.size != max(shape):
+            raise InputError(
+                f"{name} has shape {shape}, and must be one-dimensional. Pass one row at a time."
+            )
+        marks = tuple((reason, rows.ravel()) for reason, rows in numbers.marks)
+        numbers = replace(numbers, values=numbers.values.ravel(), marks=marks)
+    if numbers.is_text:
+        raise InputError(f"{name} holds text, not numbers. Pass a numeric column.")
+    return numbers

@@ -23,6 +23,7 @@ class Exclusion(IntEnum):
     PADDING = 4
     SENTINEL = 5
     ZERO_WEIGHT = 6
+    LIMIT = 7
 
     @property
     def label(self) -> str:

@@ -8,6 +8,7 @@ from betasigma.errors import InputError
 NONE = "none"
 ALL = "all"
 ROW_NUMBER = "row number"
+RESTARTS = "restarts of x"
 KINDS = ("spectrum", "lightcurve")
 ERROR_TYPES = ("sigma", "variance", "ivar")
 QUALITY_POLICIES = ("default", "strict", NONE)

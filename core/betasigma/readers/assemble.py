@@ -1,0 +1,196 @@
+"""From a file's sheets to a Dataset, with a record of every choice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from betasigma.dataset import Choice, Dataset
+from betasigma.errors import InputError
+from betasigma.readers import limits, names
+from betasigma.readers.columns import Pick, Picks, confidence, pick_columns
+from betasigma.readers.faults import excerpt, listing
+from betasigma.readers.labels import choose_labels
+from betasigma.readers.options import (
+    ALL,
+    ERROR_TYPES,
+    NONE,
+    QUALITY_POLICIES,
+    RESTARTS,
+    ROW_NUMBER,
+    ReadOptions,
+)
+from betasigma.readers.quality import Policy
+from betasigma.readers.segments import Cutter, axis_values
+from betasigma.readers.sheet import Column, Contents, Sheet
+from betasigma.readers.wide import split_wide
+from betasigma.series import Series
+
+_RECOGNISED = 1.95  # a confidence that takes more than a lone axis or a lone value
+
+
+def assemble(contents: Contents, options: ReadOptions) -> Dataset:
+    sheets = [part for sheet in contents.sheets for part in split_wide(sheet, options)]
+    offered, options = _offered(sheets, contents, options)
+    main = _main_sheet(offered, contents, options)
+    policy = Policy(options)
+    # Values too large for their squares and powers become infinite, and are then screened out.
+    with np.errstate(all="ignore"):
+        picks = pick_columns(main, options)
+        chosen = [
+            (sheet, picks if sheet is main else _same_picks(sheet, picks))
+            for sheet in _alike(offered, main, picks)
+        ]
+        _check_size([own for _, own in chosen])
+        cutters = [_cutter(sheet, own, options, policy) for sheet, own in chosen]
+        segments = _segments(cutters)
+    cutter = next(cutter for cutter in cutters if cutter.sheet is main)
+    choices = _hdu_choice(sheets, [sheet for sheet, _ in chosen], main, picks, options)
+    choices |= _column_choices(cutter, options, len(segments) > sum(max(1, own.y.parts) for _, own in chosen))
+    notes = [*dict.fromkeys(note for sheet, _ in chosen for note in sheet.notes), *policy.notes]
+    if picks.error.column and all(series.error is None for series in segments):
+        notes.append(f"Column '{excerpt(picks.error.column.name)}' holds no usable errors.")
+    return Dataset(segments=segments, format=contents.format, choices=choices, notes=tuple(notes))
+
+
+def _offered(
+    sheets: list[Sheet], contents: Contents, options: ReadOptions
+) -> tuple[list[Sheet], ReadOptions]:
+    """The sheets that the hdu option leaves. Naming one image of a set also makes it the values."""
+    wanted = str(options.hdu).strip().lower()
+    if options.hdu is None or wanted == ALL:
+        return sheets, options
+    found = [
+        sheet for sheet in sheets if wanted in (str(sheet.index), sheet.label.lower(), sheet.name.lower())
+    ]
+    if found:
+        return found, options
+    for sheet in sheets:
+        if wanted in sheet.members:
+            return [sheet], options if options.y is not None else replace(options, y=sheet.members[wanted])
+    refused = next((why for index, why in contents.refusals.items() if str(index) == wanted), None)
+    if refused or not sheets:
+        raise InputError(refused or _nothing(contents))
+    labels = listing(list(dict.fromkeys(sheet.label for sheet in sheets)))
+    raise InputError(
+        f"There are no data in HDU or sheet '{excerpt(str(options.hdu))}'. Choose one of {labels}."
+    )
+
+
+def _nothing(contents: Contents) -> str:
+    return next(iter(contents.refusals.values()), "The file holds no data. Download or save it again.")
+
+
+def _main_sheet(sheets: list[Sheet], contents: Contents, options: ReadOptions) -> Sheet:
+    if not sheets:
+        raise InputError(_nothing(contents))
+    wanted = [str(name) for name in (options.x, options.y) if name is not None]
+    main = max(sheets, key=lambda sheet: (sum(bool(sheet.find(name)) for name in wanted), confidence(sheet)))
+    # The source list or exposure log that comes with an image is not what the user meant to open.
+    is_side_table = contents.format == "FITS" and not main.is_image and confidence(main) < _RECOGNISED
+    if contents.refusals and is_side_table and options.hdu is None and not wanted:
+        raise InputError(_nothing(contents))
+    return main
+
+
+def _alike(sheets: list[Sheet], main: Sheet, picks: Picks) -> list[Sheet]:
+    """The sheets that have the same columns, as with one extension for each chip."""
+
+    def is_alike(sheet: Sheet) -> bool:
+        needed = [column for column in (picks.x.column, picks.y) if column]
+        found = [sheet.find(column.name) for column in needed]
+        ancillary = names.matches(names.key_of(sheet.segment_name or sheet.name), names.BACKGROUNDS)
+        return sheet.is_image == main.is_image and not ancillary and all(c and not c.is_text for c in found)
+
+    return [sheet for sheet in sheets if sheet is main or is_alike(sheet)]
+
+
+def _same_picks(sheet: Sheet, picks: Picks) -> Picks:
+    def same(pick: Pick) -> Pick:
+        return Pick(pick.column and sheet.find(pick.column.name), pick.guessed)
+
+    y = sheet.find(picks.y.name)
+    assert y is not None
+    return Picks(
+        same(picks.x), y, picks.y_guessed, same(picks.error), same(picks.quality), same(picks.segment_by)
+    )
+
+
+def _check_size(chosen: list[Picks]) -> None:
+    limits.check(sum(max(1, picks.y.parts) for picks in chosen), limits.SEGMENTS, "segments")
+    limits.check(sum(max(1, picks.y.parts) * picks.y.length for picks in chosen), limits.ROWS, "rows")
+    for picks in chosen:
+        for column in (picks.x.column, picks.error.column, picks.quality.column):
+            if column and column.parts and column.parts < picks.y.parts:
+                raise InputError(
+                    f"Column '{excerpt(column.name)}' has {column.parts} parts, and '{excerpt(picks.y.name)}' has "
+                    f"{picks.y.parts}. Choose columns that belong together."
+                )
+
+
+def _cutter(sheet: Sheet, picks: Picks, options: ReadOptions, policy: Policy) -> Cutter:
+    labels = choose_labels(sheet, picks.x.column, picks.y, axis_values(picks, 0).values, options)
+    error = picks.error.column
+    error_type = options.error_type or (error and names.error_type_of(error.key)) or "sigma"
+    unsplit_spectrum = options.segment_by is None and labels.kind.value == "spectrum" and picks.y.parts < 2
+    at_restarts = unsplit_spectrum or str(options.segment_by).lower() == RESTARTS
+    return Cutter(sheet, picks, labels, error_type, policy, at_restarts)
+
+
+def _segments(cutters: list[Cutter]) -> tuple[Series, ...]:
+    segments: list[Series] = []
+    titles = [cutter.sheet.segment_name or cutter.sheet.name for cutter in cutters]
+    for cutter, title in zip(cutters, titles, strict=True):
+        prefix = (
+            title if title and titles.count(title) == 1 else f"{title} (HDU {cutter.sheet.index})".strip()
+        )
+        for series in cutter.segments():
+            name = ", ".join(filter(None, [prefix, series.name])) if len(cutters) > 1 else series.name
+            segments.append(replace(series, name=name))
+        limits.check(len(segments), limits.SEGMENTS, "segments")
+    if not any(series.y.size for series in segments):
+        raise InputError("The table has no rows. Download or save it again.")
+    return tuple(segments)
+
+
+def _hdu_choice(
+    sheets: list[Sheet], used: list[Sheet], main: Sheet, picks: Picks, options: ReadOptions
+) -> dict[str, Choice]:
+    labels = tuple(dict.fromkeys(sheet.label for sheet in sheets))
+    if labels == ("0",) and not main.is_image:
+        return {}
+    used_labels = list(dict.fromkeys(sheet.label for sheet in used))
+    if len(used_labels) > 1:
+        return {"hdu": Choice(ALL, (ALL, *labels), detail=f"Segments come from {listing(used_labels)}.")}
+    has_others = len({sheet.label for sheet in _alike(sheets, main, picks)}) > 1
+    guessed = options.hdu is None and len(labels) > 1 and confidence(main) < _RECOGNISED
+    return {"hdu": Choice(main.label, (ALL,) * has_others + labels, guessed)}
+
+
+def _column_choices(cutter: Cutter, options: ReadOptions, was_split: bool) -> dict[str, Choice]:
+    sheet, picks, labels = cutter.sheet, cutter.picks, cutter.labels
+
+    def choice(pick: Pick, columns: list[Column], *nothing: str) -> Choice:
+        value = pick.column.name if pick.column else nothing[0]
+        return Choice(value, (*nothing, *(column.name for column in columns)), pick.guessed)
+
+    choices = {
+        "x": choice(picks.x, sheet.numeric, ROW_NUMBER),
+        "y": choice(Pick(picks.y, picks.y_guessed), sheet.numeric),
+        "error": choice(picks.error, sheet.numeric, NONE),
+    }
+    if picks.error.column:
+        guessed = options.error_type is None and picks.error.guessed
+        choices["error_type"] = Choice(cutter.error_type, ERROR_TYPES, guessed)
+    choices["quality"] = choice(picks.quality, list(sheet.columns), NONE)
+    if picks.quality.column:
+        policy = "default" if options.quality_policy is None else str(options.quality_policy)
+        alternatives = tuple(dict.fromkeys([*QUALITY_POLICIES, policy]))
+        choices["quality_policy"] = Choice(policy, alternatives, detail=cutter.policy.summary)
+    choices["segment_by"] = choice(
+        picks.segment_by, [c for c in sheet.columns if not c.parts], NONE, RESTARTS
+    )
+    if not picks.segment_by.column and cutter.at_restarts and (was_split or options.segment_by is not None):
+        choices["segment_by"] = replace(
+            choices["segment_by"], value=RESTARTS, guessed=options.segment_by is None
+        )
+    return choices | {"kind": labels.kind, "x_unit": labels.x_unit, "y_unit": labels.y_unit}

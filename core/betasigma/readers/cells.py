@@ -1,0 +1,151 @@
+"""Turn a column of any type into float64."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betasigma.arrays import Bools, Floats
+from betasigma.readers.dates import is_date, mjd_from_datetimes, mjd_from_text
+from betasigma.series import Exclusion
+
+BLANKS = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "...",
+        "…",
+        "–",
+        "—",
+        "?",
+        "*",
+        ".",
+        "na",
+        "n/a",
+        "nan",
+        "-nan",
+        "nat",
+        "null",
+        "none",
+    ]
+) | {"indef", "<na>", "#n/a", "#value!", "#div/0!", "#num!", "masked", "missing"}
+_LIMIT_SIGNS = "<>≤≥"
+# Fortran drops the letter from an exponent of three digits.
+_FORTRAN = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d{3}$))")
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Values, the rows that the column itself rules out, and the unit if the values were dates."""
+
+    values: Floats
+    marks: tuple[tuple[Exclusion, Bools], ...] = ()
+    unit: str = ""
+    is_text: bool = False
+
+
+def read_numbers(cells: Any) -> Numbers:
+    if hasattr(cells, "jd1"):
+        return _from_time(cells)
+    mask = getattr(cells, "mask", None)
+    masked = isinstance(mask, np.ndarray) and mask.dtype == bool and mask.any()
+    array = np.asarray(getattr(cells, "unmasked", cells))
+    numbers = _convert(array)
+    if not masked:
+        return numbers
+    values = np.where(mask, np.nan, numbers.values)  # type: ignore[arg-type]
+    return Numbers(values, ((Exclusion.MASKED, np.array(mask)), *numbers.marks), numbers.unit)
+
+
+def _convert(array: NDArray[Any]) -> Numbers:
+    if array.dtype.kind in "fiub":
+        with np.errstate(invalid="ignore"):  # signalling NaNs
+            return Numbers(np.asarray(array, dtype=np.float64))
+    if array.dtype.kind == "M":
+        return Numbers(mjd_from_datetimes(array), unit="MJD")
+    if array.dtype.kind == "m":
+        return Numbers(array / np.timedelta64(1, "D"), unit="d")
+    if array.dtype.kind not in "OSUT" or array.ndim != 1:
+        raise TypeError(f"cannot read {array.dtype} as real numbers")
+    return _from_text(as_text(array))
+
+
+def _from_time(time: Any) -> Numbers:
+    """An astropy Time, in its own format where that counts days."""
+    counts_days = {"jd": "JD", "mjd": "MJD", "bkjd": "BJD - 2454833", "btjd": "BJD - 2457000"}
+    if not hasattr(time, "mjd"):  # a TimeDelta
+        values, unit = time.jd, "d"
+    elif time.format in counts_days:
+        values, unit = time.value, counts_days[time.format]
+    else:
+        values, unit = time.mjd, "MJD"
+    numbers = read_numbers(values)
+    return Numbers(numbers.values, numbers.marks, unit)
+
+
+def _from_text(texts: list[str]) -> Numbers:
+    sample = spread_sample(texts)
+    if sum(map(is_date, sample)) > len(sample) / 2:
+        return Numbers(mjd_from_text(texts), unit="MJD")
+    values = np.array([parse_number(text) for text in texts], dtype=np.float64)
+    limits = np.array([text[:1] in _LIMIT_SIGNS and is_limit(text) for text in texts], dtype=bool)
+    return Numbers(values, ((Exclusion.LIMIT, limits),), is_text=not holds_numbers(sample))
+
+
+def as_text(cells: Any) -> list[str]:
+    """Each cell without its padding. A cell that is masked or missing is empty."""
+    items = cells.tolist() if hasattr(cells, "tolist") else cells
+    texts = (item.decode("latin-1") if isinstance(item, bytes) else item for item in items)
+    return ["" if text is None or text != text else str(text).strip() for text in map(_plain, texts)]
+
+
+def _plain(item: object) -> object:
+    """pandas' NA and NumPy's masked constant cannot be compared."""
+    return None if type(item).__name__ in ("NAType", "MaskedConstant") else item
+
+
+def parse_number(text: str) -> float | None:
+    if "_" in text:  # Python reads 1_0 as ten
+        return None
+    try:
+        return float(text)
+    except ValueError:
+        pass
+    try:
+        return float(_FORTRAN.sub("e", text.replace("−", "-").lstrip("'"), count=1))
+    except ValueError:
+        return None
+
+
+def is_limit(text: str) -> bool:
+    return len(text) > 1 and text[0] in _LIMIT_SIGNS and parse_number(text[1:].lstrip("= ")) is not None
+
+
+def is_blank(text: str) -> bool:
+    return text.lower() in BLANKS or not text.strip("*")
+
+
+def spread_sample(texts: Any, size: int = 200) -> list[str]:
+    """Cells from the whole length of a column, without the blank ones."""
+    step = max(1, math.ceil(len(texts) / size))
+    return [text for text in as_text(texts[::step]) if not is_blank(text)]
+
+
+def holds_numbers(sample: list[str]) -> bool:
+    numeric = sum(parse_number(text) is not None or is_limit(text) or is_date(text) for text in sample)
+    return numeric >= len(sample) / 2
+
+
+def to_sigma(quoted: Floats, error_type: str) -> Floats:
+    """Errors as one sigma. A weight of zero gives infinity, and a negative variance stays negative."""
+    if error_type == "sigma":
+        return quoted
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if error_type == "variance":
+            return np.copysign(np.sqrt(np.abs(quoted)), quoted)
+        return np.asarray(1 / np.sqrt(np.abs(np.maximum(quoted, 0))))

@@ -1,0 +1,166 @@
+"""CSV, TSV, RDB and tables between spaces, as people save them."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.cells import as_text, holds_numbers, is_blank, spread_sample
+from betasigma.readers.dates import CLOCK, is_date
+from betasigma.readers.dialect import (
+    NO_TABLE,
+    SPACES,
+    Dialect,
+    could_be_decimals,
+    is_comment,
+    is_value,
+    sniff,
+    with_point,
+)
+from betasigma.readers.faults import excerpt
+from betasigma.readers.preamble import Heading, read_heading, read_keywords
+from betasigma.readers.rows import Body, read_body
+from betasigma.readers.sheet import Column, Contents, Sheet, distinct_names
+from betasigma.readers.text import count_lines, lines_from
+
+_FORMATS = {",": "CSV", ";": "CSV", "\t": "TSV"}
+_LONGEST_FOOTER = 2000
+
+
+def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
+    dialect = sniff(text, delimiter=delimiter)
+    start, above = _find_start(text, dialect)
+    heading = read_heading(above, dialect)
+    if dialect.delimiter == "," and not heading.lines and could_be_decimals(dialect.rows):
+        if dialect.width == 2 and above and "," not in above[-1] and not is_comment(above[-1]):
+            return read_delimited(text, SPACES)  # one name, so one column
+        raise InputError(
+            f"The commas in '{excerpt(dialect.aligned_line)}' could mark decimals or separate columns. "
+            "Add a header line, or save the file with decimal points or with semicolons."
+        )
+    stop = _find_stop(text, start, dialect)
+    body = read_body(text, start, stop, dialect)
+    outside = len(above) - heading.lines + count_lines(text, stop, len(text))
+    sheet = Sheet(
+        columns=text_columns(body, heading, dialect),
+        header=read_keywords(above),
+        notes=body_notes(body, outside),
+    )
+    return Contents("RDB" if heading.is_rdb else _FORMATS.get(dialect.delimiter, "text"), [sheet])
+
+
+def _find_start(text: bytes, dialect: Dialect) -> tuple[int, list[str]]:
+    """The offset of the first row, and the lines above it."""
+    above: list[str] = []
+    offsets: list[int] = []
+    for offset, line in islice(lines_from(text), limits.HEADER_LINES):
+        if (
+            not is_comment(line)
+            and dialect.is_row(dialect.split(line))
+            and not _is_title(text, offset, dialect)
+        ):
+            while above and _is_faulty_row(above[-1], dialect):
+                above.pop()
+                offset = offsets.pop()
+            return offset, above
+        above.append(line)
+        offsets.append(offset)
+    raise InputError(NO_TABLE)
+
+
+def _is_title(text: bytes, offset: int, dialect: Dialect) -> bool:
+    """A line such as a lone date passes for a row, but the column names are still to come."""
+    lines = [line for _, line in islice(lines_from(text, offset), 4)]
+    cells = dialect.split(lines[0])
+    if dialect.delimiter == "," and cells == ["", *map(str, range(dialect.width - 1))]:
+        return True  # pandas' default names
+    following = [dialect.split(line) for line in lines[1:] if line.strip() and not is_comment(line)][:1]
+    is_sparse = sum(map(bool, cells)) < sum(dialect.numeric) or dialect.width == 1
+    return is_sparse and any(
+        any(row) and not any(is_value(c) or is_blank(c) for c in row if c) for row in following
+    )
+
+
+def _is_faulty_row(line: str, dialect: Dialect) -> bool:
+    """A row with a bad or missing cell, which must be counted like any other."""
+    cells = dialect.split(line)
+    if is_comment(line) or not cells or not dialect.numeric[0] or "." not in cells[0].replace(",", "."):
+        return False
+    return is_value(cells[0]) and not is_date(cells[0]) and len(cells) <= dialect.width
+
+
+def _find_stop(text: bytes, start: int, dialect: Dialect) -> int:
+    """The offset of the footer, or the end."""
+    stop = len(text)
+    for _ in range(_LONGEST_FOOTER):
+        begin = max(start, text.rfind(b"\n", start, stop - 1) + 1)
+        line = next(lines_from(text, begin, stop), (0, ""))[1]
+        is_row = dialect.is_row(dialect.split(line)) or _is_faulty_row(line, dialect)
+        if begin == start or (is_row and not is_comment(line)):
+            return stop
+        stop = begin
+    return len(text)
+
+
+def body_notes(body: Body, outside: int = 0) -> tuple[str, ...]:
+    notes = []
+    if skipped := body.skipped + outside:
+        lines = "1 line holds" if skipped == 1 else f"{skipped:,} lines hold"
+        notes.append(
+            f"{lines} no data (title, comment, blank or footer), besides the {len(body.frame):,} rows."
+        )
+    if body.ragged:
+        rows = "1 row has" if body.ragged == 1 else f"{body.ragged:,} rows have"
+        notes.append(f"{rows} too many or too few cells; such rows are counted as missing.")
+    return tuple(notes)
+
+
+def text_columns(body: Body, heading: Heading, dialect: Dialect) -> tuple[Column, ...]:
+    columns: list[Column] = []
+    for at, name in enumerate(distinct_names(heading.names)):
+        cells = body.frame[at].to_numpy()
+        if not heading.names[at] and not dialect.numeric[at] and body.frame[at].isna().all():
+            continue  # left by a delimiter at the end of each line
+        if columns and _continues_date(columns[-1], cells):
+            columns[-1] = _with_clock(columns[-1], cells)
+        else:
+            columns.append(_column(name, heading.units[at], cells, dialect.decimal))
+    return tuple(columns)
+
+
+def _column(name: str, unit: str, cells: Any, decimal: str) -> Column:
+    if cells.dtype.kind != "O":
+        return Column(name, lambda: cells, len(cells), unit=unit)
+    if not holds_numbers([with_point(cell, decimal) for cell in spread_sample(cells)]):
+        return Column(name, lambda: cells, len(cells), unit=unit, is_text=True)
+    return Column(name, lambda: _with_points(cells, decimal), len(cells), unit=unit)
+
+
+def _with_points(cells: Any, decimal: str) -> Any:
+    texts = as_text(cells)
+    if decimal == "," and any(
+        re.fullmatch(r"-?(\d*\.(\d{1,2}|\d{4,})|(0|\d{4,})\.\d+)", text) for text in texts
+    ):
+        decimal = "."  # this column has points, whatever the others have
+    return np.array([with_point(text, decimal) for text in texts], dtype=object)
+
+
+def _continues_date(previous: Column, cells: Any) -> bool:
+    """Whether these cells are the times of day for the dates in the column before."""
+    clocks = spread_sample(cells, 20) if cells.dtype.kind == "O" else []
+    if not clocks or not all(map(CLOCK.fullmatch, clocks)):
+        return False
+    dates = spread_sample(previous.cells(), 20)
+    return bool(dates) and all(is_date(date) and ":" not in date for date in dates)
+
+
+def _with_clock(dates: Column, clocks: Any) -> Column:
+    def load() -> Any:
+        pairs = zip(as_text(dates.cells()), as_text(clocks), strict=True)
+        return np.array([f"{date} {clock}" for date, clock in pairs], dtype=object)
+
+    return replace(dates, load=load)

@@ -1,0 +1,165 @@
+"""How a text table separates its cells and writes its numbers, judged from a sample of its lines."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice, pairwise
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.cells import is_blank, is_limit, parse_number
+from betasigma.readers.dates import CLOCK, is_date
+from betasigma.readers.faults import excerpt
+from betasigma.readers.text import lines_from
+
+SPACES = " "
+COMMENT_MARKS = ("#", "%", "!", "//", "\\")
+NO_TABLE = "The file holds no table of numbers. Choose a spectrum or a light curve."
+# A rarer delimiter wins even if splitting at spaces finds a few more numbers, as in "HD 1234".
+_DELIMITERS = {"\t": 1.5, ";": 1.5, "|": 1.5, "&": 1.5, ",": 1.25, SPACES: 1.0}
+_WORDS = re.compile(r'"[^"]*"|\S+')
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ’]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ’]\d{3})+(,\d*)?"),
+}
+_WITH_COMMA = re.compile(r"[<>]?[+-]?[\d.' ’]*\d,\d+([eEdD][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    decimal: str
+    numeric: tuple[bool, ...]
+    rows: list[list[str]]
+    aligned_line: str
+
+    @property
+    def width(self) -> int:
+        return len(self.numeric)
+
+    def split(self, line: str) -> list[str]:
+        return split(line, self.delimiter)
+
+    def is_row(self, cells: list[str]) -> bool:
+        """Whether the line has a number or a blank wherever the table has numbers, and is not all empty."""
+        own = [cell for cell, numeric in zip(cells, self.numeric, strict=False) if numeric]
+        filled = [cell for cell in own if not is_blank(cell) or cell.lower() == "nan"]
+        is_whole = len(own) == sum(self.numeric) and not any(map(is_value, cells[self.width :]))
+        return is_whole and bool(filled) and all(map(is_value, filled))
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(COMMENT_MARKS) and not line.lstrip().upper().startswith("#N/A")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if "#" in line and '"' not in line:
+        line = re.sub(rf"\s+#(?!N/A)[^{'' if delimiter == SPACES else delimiter}\n]*$", "", line)
+    if delimiter == SPACES:
+        return [word.strip('"').strip() for word in _WORDS.findall(line)] if '"' in line else line.split()
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return [cell.strip() for cell in line.split(delimiter)]
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+
+
+@lru_cache(maxsize=4096)
+def is_value(cell: str) -> bool:
+    """A number in any spelling, a limit, a date or a time of day."""
+    if len(cell) > 80:
+        return False
+    if parse_number(cell) is not None or is_limit(cell) or is_date(cell) or CLOCK.fullmatch(cell):
+        return True
+    return any(pattern.fullmatch(cell) for pattern in (_WITH_COMMA, *_GROUPED.values())) and (
+        " " not in cell or any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
+    )
+
+
+def with_point(cell: str, decimal: str) -> str:
+    """The cell as Python writes numbers."""
+    if _GROUPED[decimal].fullmatch(cell):
+        cell = re.sub(rf"[^\d+\-{decimal}]", "", cell)
+    return cell.replace(",", ".") if _WITH_COMMA.fullmatch(cell) else cell
+
+
+def sniff(text: bytes, start: int = 0, delimiter: str | None = None) -> Dialect:
+    lines = [
+        line for line in _sample(text, start) if not is_comment(line) and re.search(r"\d|nan", line, re.I)
+    ]
+    present = [mark for mark in _DELIMITERS if mark == SPACES or any(mark in line for line in lines)]
+    delimiter = delimiter or max(present, key=lambda mark: _score(lines, mark))
+    rows = _regular_rows(lines, delimiter)
+    if not rows:
+        raise InputError(NO_TABLE)
+    limits.check(len(rows[0]), limits.COLUMNS, "columns")
+    filled = [[cell for cell in column if not is_blank(cell)] for column in zip(*rows, strict=True)]
+    numeric = tuple(
+        sum(map(is_value, cells)) >= len(cells) / 2 if cells else any(row[at] for row in rows)
+        for at, cells in enumerate(filled)
+    )
+    if not any(numeric):
+        raise InputError(NO_TABLE)
+    values = [cell for cells, wanted in zip(filled, numeric, strict=True) if wanted for cell in cells]
+    aligned = next(
+        line for line in lines[len(lines) // 2 :] + lines if len(split(line, delimiter)) == len(numeric)
+    )
+    return Dialect(delimiter, _decimal_mark(values, delimiter), numeric, rows, aligned)
+
+
+def _sample(text: bytes, start: int) -> list[str]:
+    """All of a short text, else some lines from each of five places."""
+    lines = [line for _, line in islice(lines_from(text, start), 401)]
+    if len(lines) <= 400 and len(text) < limits.LINE_BYTES:
+        return lines
+    each = 60 if len(lines[-1]) < 1000 else 4
+    places = [start + (len(text) - start) * tenth // 10 for tenth in (1, 3, 5, 7, 9)]
+    starts = dict.fromkeys(text.rfind(b"\n", 0, place) + 1 for place in places)
+    return [line for at in starts for _, line in islice(lines_from(text, max(at, start)), each)]
+
+
+def _regular_rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    """The lines with numbers that have the commonest count of cells."""
+    rows = [
+        cells for line in lines if any(map(is_value, (cells := split(line, delimiter))[: limits.COLUMNS]))
+    ]
+    widths = Counter(map(len, rows))
+    return [cells for cells in rows if len(cells) == widths.most_common(1)[0][0]]
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """The share of the text that this delimiter turns into numbers."""
+    rows = _regular_rows(lines, delimiter)
+    if not rows or (delimiter != SPACES and len(rows[0]) == 1):
+        return 0.0
+    digits = sum(
+        sum(map(str.isdigit, cell)) for cells in rows for cell in cells[: limits.COLUMNS] if is_value(cell)
+    )
+    return digits * _DELIMITERS[delimiter]
+
+
+def _decimal_mark(values: list[str], delimiter: str) -> str:
+    """A mark is decimal if some number cannot be read with it between thousands."""
+    numbers = [value for value in values if not is_date(value) and ":" not in value]
+    with_comma = [number for number in numbers if "," in number]
+    if not with_comma:
+        return "."
+    if any(_WITH_COMMA.fullmatch(number) and not _GROUPED["."].fullmatch(number) for number in with_comma):
+        return ","
+    if any("." in number or number.count(",") > 1 for number in numbers):
+        return "."
+    if delimiter == ";":
+        return ","
+    raise InputError(
+        f"The comma in {excerpt(with_comma[0])} could mark decimals or thousands. "
+        "Save the numbers with a decimal point and no thousands separator."
+    )
+
+
+def could_be_decimals(rows: list[list[str]]) -> bool:
+    """Whether whole numbers between commas might be the halves of numbers with decimal commas."""
+    halves = len(rows[0]) % 2 == 0 and all(re.fullmatch(r"-?\d+", cell) for row in rows for cell in row)
+    if not halves or len(rows) < 3 or any(cell.startswith("-") for row in rows for cell in row[1::2]):
+        return False
+    has_leading_zeros = any(len(cell) > 1 and cell[0] == "0" for row in rows for cell in row[1::2])
+    return has_leading_zeros or sum(a[0] == b[0] for a, b in pairwise(rows)) > len(rows) / 5

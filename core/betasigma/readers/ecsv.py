@@ -1,0 +1,60 @@
+"""ECSV: astropy reads the YAML header, and the rows take the same quick path as any CSV."""
+
+from dataclasses import replace
+from itertools import islice
+
+from astropy.table import Table
+from astropy.table.meta import get_header_from_yaml
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.delimited import body_notes, text_columns
+from betasigma.readers.dialect import SPACES, sniff
+from betasigma.readers.faults import parsing
+from betasigma.readers.preamble import Heading
+from betasigma.readers.rows import read_body
+from betasigma.readers.sheet import Contents, Sheet
+from betasigma.readers.tables import sheet_from_table
+from betasigma.readers.text import lines_from
+
+
+def read_ecsv(text: bytes) -> Contents:
+    comments, start = _split(text)
+    with parsing("ECSV header"):
+        header = get_header_from_yaml(line[2:] for line in comments[1:] if not line.startswith("##"))
+        described = header["datatype"]
+        limits.check(len(described), limits.COLUMNS, "columns")
+        heading = Heading(*([_text(column.get(key)) for column in described] for key in ("name", "unit")))
+        ucds = {column["name"]: _text(dict(column.get("meta") or {}).get("ucd")) for column in described}
+        meta = {_text(key).upper(): value for key, value in dict(header.get("meta") or {}).items()}
+        has_arrays = any("[" in _text(column.get("subtype")) for column in described)
+    if has_arrays or any(name.endswith((".mask", ".jd1")) for name in heading.names):
+        with parsing("ECSV table"):
+            table = Table.read(text.decode().splitlines(), format="ascii.ecsv")
+        return Contents("ECSV", [sheet_from_table(table)])
+    dialect = sniff(text, start, "," if header.get("delimiter") == "," else SPACES)
+    if dialect.width != len(described):
+        raise InputError(
+            f"The ECSV header lists {len(described)} columns, and the rows have {dialect.width}. Save it again."
+        )
+    body = read_body(text, start, len(text), dialect)
+    columns = tuple(
+        replace(c, ucd=ucds.get(c.name, "").lower()) for c in text_columns(body, heading, dialect)
+    )
+    keywords = {key: value for key, value in meta.items() if isinstance(value, str | int | float)}
+    return Contents("ECSV", [Sheet(columns=columns, header=keywords, notes=body_notes(body))])
+
+
+def _text(value: object) -> str:
+    return str(value) if isinstance(value, str | int | float) else ""
+
+
+def _split(text: bytes) -> tuple[list[str], int]:
+    """The header's lines, and the offset of the line after the column names."""
+    comments = []
+    for offset, line in islice(lines_from(text), limits.HEADER_LINES):
+        if line.lstrip().startswith("#"):
+            comments.append(line.lstrip())
+        elif line.strip():
+            return comments, text.find(b"\n", offset) + 1 or len(text)
+    raise InputError("The ECSV file ends inside its header. Download or save it again.")

@@ -1,0 +1,59 @@
+"""Excel workbooks. Each worksheet is read as text, so titles, units and footers are treated alike."""
+
+import csv
+import io
+import zipfile
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, BinaryIO
+
+import openpyxl
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.delimited import read_delimited
+from betasigma.readers.faults import parsing
+from betasigma.readers.sheet import Contents
+from betasigma.readers.source import zip_size
+
+_WORKSHEET_ROWS = 1_048_576
+
+
+def read_workbook(file: BinaryIO) -> Contents:
+    zip_size(file)
+    with parsing("workbook"):
+        if "xl/workbook.xml" not in zipfile.ZipFile(file).namelist():
+            raise InputError("The file is a zip archive, not an Excel workbook. Unpack it first.")
+        workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
+        limits.check(len(workbook.worksheets), limits.HDUS, "worksheets")
+        texts = [(worksheet.title, _as_text(worksheet)) for worksheet in workbook.worksheets]
+    sheets, refusals = [], {}
+    for index, (title, text) in enumerate(texts):
+        try:
+            sheets.append(replace(read_delimited(text, "\t").sheets[0], index=index, name=title))
+        except InputError as refusal:
+            refusals[index] = str(refusal)
+    return Contents("Excel", sheets, refusals)
+
+
+def _as_text(worksheet: Any) -> bytes:
+    worksheet.reset_dimensions()  # the stated extent is often wrong
+    rows: list[list[str]] = []
+    for row in worksheet.iter_rows(values_only=True):
+        rows.append(_cells(row))
+        limits.check(len(rows), _WORKSHEET_ROWS, "rows in a worksheet")
+    width = max(map(len, rows), default=0)
+    limits.check(len(rows) * width, limits.CELLS, "cells")
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        row + [""] * (width - len(row)) if row else [] for row in rows
+    )
+    return text.getvalue().encode(errors="replace")
+
+
+def _cells(row: Iterable[object]) -> list[str]:
+    cells = ["" if value is None else " ".join(str(value).split()) for value in row]
+    while cells and not cells[-1]:
+        cells.pop()
+    limits.check(len(cells), limits.COLUMNS, "columns")
+    return cells

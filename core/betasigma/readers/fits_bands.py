@@ -1,0 +1,85 @@
+"""Rows or planes of one image that hold different quantities, not different spectra."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.readers import names, shapes
+from betasigma.readers.sheet import Header, distinct_names, header_text
+
+_MOST_BANDS = 12
+_LAMOST = ["flux", "ivar", "wavelength", "andmask", "ormask"]
+
+
+@dataclass(frozen=True)
+class Bands:
+    axis: int
+    names: list[str]
+    roles: dict[str, str]
+    guessed: bool = False
+
+
+def find_bands(
+    header: Header, stack: tuple[int, ...], length: int, load: Callable[[], Floats]
+) -> Bands | None:
+    """`stack` is the shape of the image without its dispersion axis."""
+    if not stack:
+        return None
+    titles = _stated_titles(header, stack)
+    if titles:
+        return _named(0, titles)
+    if len(stack) == 2 and "spec" in header_text(header, "WAT0_001"):
+        return _named(0, ["flux", *[""] * (stack[0] - 1)]) if stack[0] <= _MOST_BANDS else None
+    if header_text(header, "TELESCOP").upper() == "LAMOST" and stack == (len(_LAMOST),):
+        return _named(0, _LAMOST)
+    for axis, count in enumerate(stack):
+        if count <= _MOST_BANDS and length >= 4 * count and (len(stack) == 1 or length >= 4 * max(stack)):
+            bands = _by_wavelength_row(axis, np.moveaxis(load(), axis, 0).reshape(count, -1, length)[:, 0])
+            if bands:
+                return bands
+    return None
+
+
+def _stated_titles(header: Header, stack: tuple[int, ...]) -> list[str]:
+    """IRAF's BANDIDn describe the third axis, which may have been dropped; ARRAYn and ROWn describe rows."""
+    count = stack[0]
+    if count > _MOST_BANDS:
+        return []
+    for stem in ("BANDID", "ARRAY", "ROW"):
+        texts = [header_text(header, f"{stem}{band}") for band in range(1, count + 1)]
+        are_apertures = len(stack) == 1 and header.get("NAXIS2") == count and "APNUM2" in header
+        if texts[0] and texts[1] and not (stem == "BANDID" and (are_apertures or _are_orders(header, stack))):
+            return [text.split(" - ")[0].split(":")[0].strip().lower() for text in texts]
+    return []
+
+
+def _are_orders(header: Header, stack: tuple[int, ...]) -> bool:
+    return (
+        len(stack) == 1
+        and header.get("NAXIS2") == stack[0]
+        and "multispec" in header_text(header, "WAT0_001")
+    )
+
+
+def _named(axis: int, titles: list[str]) -> Bands:
+    labels = distinct_names([title or f"row {number}" for number, title in enumerate(titles, 1)])
+    keys = {label: names.key_of(label) for label in labels}
+    axes = [label for label in labels if names.axis_rank(keys[label]) is not None]
+    values = [label for label in labels if names.value_rank(keys[label]) is not None]
+    others = [label for label in labels if label not in axes]
+    return Bands(axis, labels, {"y": (values or others or labels)[0]} | ({"x": axes[0]} if axes else {}))
+
+
+def _by_wavelength_row(axis: int, rows: Floats) -> Bands | None:
+    """One row that only rises or falls is the axis; the values and then their errors follow."""
+    ordered = [at for at, row in enumerate(rows) if shapes.is_monotonic(row)]
+    if len(ordered) != 1:
+        return None
+    labels = [f"row {number}" for number in range(1, len(rows) + 1)]
+    y, *rest = (at for at in range(len(rows)) if at != ordered[0])
+    roles = {"x": labels[ordered[0]], "y": labels[y]}
+    if rest and shapes.could_be_errors(rows[rest[0]], rows[y]):
+        roles["error"] = labels[rest[0]]
+    return Bands(axis, labels, roles, guessed=True)

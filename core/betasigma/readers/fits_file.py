@@ -1,0 +1,66 @@
+"""FITS files: hand each HDU to the table reader or the image reader."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+from astropy.io import fits
+
+from betasigma.errors import InputError
+from betasigma.readers.faults import parsing
+from betasigma.readers.fits_groups import group_images
+from betasigma.readers.fits_image import Image, image_sheet
+from betasigma.readers.fits_layout import count_hdus
+from betasigma.readers.fits_table import table_sheet
+from betasigma.readers.sheet import Contents, Sheet, header_text
+
+# What an extension takes from a primary header that describes an image of its own.
+_INHERITED = ("TELESCOP", "MISSION", "INSTRUME", "PYP_SPEC", "PYPELINE", "VERSPYP", "KIND")
+
+
+@contextmanager
+def open_fits(file: BinaryIO) -> Iterator[Contents]:
+    count = count_hdus(file)
+    with parsing("FITS file"):
+        # astropy would scale 16-bit images in single precision, so the image reader scales them.
+        hdus = fits.open(file, do_not_scale_image_data=True)
+    with hdus:
+        with parsing("FITS file"):
+            units = [hdus[index] for index in range(count)]
+            headers = [_keywords(hdu.header) for hdu in units]
+            shapes = [tuple(hdu.shape) if hdu.is_image else () for hdu in units]
+        yield _contents(units, headers, shapes)
+
+
+def _keywords(header: fits.Header) -> dict[str, Any]:
+    keywords: dict[str, Any] = {}
+    for card in header.cards:
+        try:
+            keywords.setdefault(card.keyword.upper(), card.value)
+        except fits.VerifyError:
+            continue  # one unreadable card, often an observer's remark, spoils nothing else
+    return keywords
+
+
+def _contents(units: list[Any], headers: list[dict[str, Any]], shapes: list[tuple[int, ...]]) -> Contents:
+    shared = {key: value for key, value in headers[0].items() if not shapes[0] or key in _INHERITED}
+    shared.pop("EXTNAME", None)
+    sheets: list[Sheet] = []
+    images: list[Image] = []
+    refusals: dict[int, str] = {}
+    for index, (hdu, own, shape) in enumerate(zip(units, headers, shapes, strict=True)):
+        name, header = header_text(own, "EXTNAME"), shared | own
+        if shape and all(shape):
+            images.append(Image(index, name, header, shape, hdu))
+        elif isinstance(hdu, fits.BinTableHDU | fits.TableHDU):
+            try:
+                sheets.append(table_sheet(hdu, index, name, header))
+            except InputError as refusal:
+                refusals[index] = str(refusal)
+    tables = list(sheets)
+    for group in group_images(images):
+        try:
+            sheets.append(image_sheet(group, tables))
+        except InputError as refusal:
+            refusals[group.main.index] = str(refusal)
+    return Contents("FITS", sorted(sheets, key=lambda sheet: sheet.index), dict(sorted(refusals.items())))

@@ -1,0 +1,95 @@
+"""Tables whose header gives each column's place in the line: IPAC, and the journals' MRT."""
+
+import re
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.cells import holds_numbers, spread_sample
+from betasigma.readers.preamble import read_keywords
+from betasigma.readers.sheet import Column, Contents, Header, Sheet, distinct_names
+
+# astropy's reader insists on "Byte-by-byte", which published tables do not always write.
+MRT_MARK = re.compile(rb"^ *Byte-\w+-byte description", re.I | re.M)
+_MRT_COLUMN = re.compile(
+    r" *(\d{1,5})(?: *- *(\d{1,5}))? +[AIFED]\d[\d.]* +(\S+) +(\S+)(?: +(?:\S*\?=(\S+))?.*)?"
+)
+_RULE = re.compile(r"[-=]{10,} *")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    unit: str
+    start: int
+    stop: int
+    null: str = ""
+
+
+def is_ipac(head: bytes) -> bool:
+    """Lines between bars, with rows below that have none."""
+    return re.match(rb"(?:(?:\\.*|[ \t]*)\n)*(?:\|.*\| *\n){1,4}\s*[^|\s]", head) is not None
+
+
+def read_ipac(text: bytes) -> Contents:
+    lines = text.decode(errors="replace").split("\n")
+    heading = [line for line in lines[: limits.HEADER_LINES] if line.startswith("|")][:4]
+    bars = [at for at, character in enumerate(heading[0]) if character == "|"]
+    limits.check(len(bars) - 1, limits.COLUMNS, "columns")
+    names, _, units, nulls = ([*heading, "", "", ""])[:4]
+    fields = [
+        Field(names[a + 1 : b].strip(" -"), units[a + 1 : b].strip(), a, b, nulls[a + 1 : b].strip())
+        for a, b in pairwise(bars)
+    ]
+    rows = [line for line in lines if line.strip() and not line.startswith(("|", "\\", "#"))]
+    keywords = read_keywords([line for line in lines[: limits.HEADER_LINES] if line.startswith("\\")])
+    return Contents("IPAC", [_sheet(fields, rows, keywords)])
+
+
+def read_mrt(text: bytes) -> Contents:
+    mark = MRT_MARK.search(text)
+    lines = text[mark.start() if mark else 0 :].decode(errors="replace").split("\n")
+    rules = [at for at, line in enumerate(lines[: limits.HEADER_LINES]) if _RULE.fullmatch(line)]
+    rules = [at for at in rules if any(line.strip() for line in lines[at + 1 : at + 4])]
+    described = map(_MRT_COLUMN.fullmatch, lines[: rules[2]] if len(rules) > 2 else [])
+    fields = [Field(m[4], m[3], int(m[1]) - 1, int(m[2] or m[1]), m[5] or "") for m in described if m]
+    if not fields:
+        raise InputError("The machine-readable table has no columns or no rows. Download it again.")
+    limits.check(len(fields), limits.COLUMNS, "columns")
+    rows = [line for line in lines[rules[-1] + 1 :] if line.strip() and not _RULE.fullmatch(line)]
+    return Contents("MRT", [_sheet(fields, rows, {})])
+
+
+def _sheet(fields: list[Field], rows: list[str], header: Header) -> Sheet:
+    limits.check(len(rows), limits.ROWS, "rows")
+    limit_marks = {field.name.removeprefix("l_"): field for field in fields if field.name.startswith("l_")}
+    sample = rows[:: max(1, len(rows) // 200)]
+    columns = [
+        Column(
+            name,
+            partial(_load, field, rows, limit_marks.get(field.name)),
+            len(rows),
+            unit=field.unit,
+            is_text=not holds_numbers(spread_sample(_cells(field, sample))),
+        )
+        for name, field in zip(distinct_names([field.name for field in fields]), fields, strict=True)
+    ]
+    return Sheet(columns=tuple(columns), header=header)
+
+
+def _cells(field: Field, rows: list[str]) -> list[str]:
+    cells = (row[field.start : field.stop].strip() for row in rows)
+    return ["" if cell == field.null else cell for cell in cells]
+
+
+def _load(field: Field, rows: list[str], limit_mark: Field | None) -> Any:
+    cells = _cells(field, rows)
+    if limit_mark:  # the journals put the "<" of a limit in a column of its own
+        signs = _cells(limit_mark, rows)
+        cells = [sign + cell if sign in ("<", ">") else cell for sign, cell in zip(signs, cells, strict=True)]
+    return np.array(cells, dtype=object)

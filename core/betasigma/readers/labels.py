@@ -1,0 +1,173 @@
+"""Decide whether a series is a spectrum or a light curve, and what its units are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.dataset import Choice
+from betasigma.readers import names, shapes
+from betasigma.readers.options import KINDS, ReadOptions
+from betasigma.readers.sheet import Column, Header, Sheet, header_number, header_text
+from betasigma.readers.units import (
+    SPECTRAL_UNITS,
+    TIME_UNITS,
+    is_time_unit,
+    julian_unit,
+    known_unit,
+    split_unit,
+    tidy_unit,
+)
+
+_JD = (2_300_000, 2_600_000)
+_MJD = (40_000, 70_000)
+_GAIA_TIME = "BJD - 2455197.5"
+
+
+@dataclass(frozen=True)
+class Labels:
+    kind: Choice
+    x_unit: Choice
+    y_unit: Choice
+
+
+def choose_labels(
+    sheet: Sheet, x: Column | None, y: Column, positions: Floats, options: ReadOptions
+) -> Labels:
+    stated = options.x_unit if options.x_unit is not None else _stated_x_unit(sheet, x)
+    kind = Choice(options.kind, KINDS) if options.kind else _kind(sheet, x, y, tidy_unit(stated), positions)
+    if options.x_unit is not None or x is None:
+        x_unit = Choice(tidy_unit(stated))
+    elif kind.value == "lightcurve":
+        x_unit = _time_unit(sheet, x, stated, positions)
+    else:
+        x_unit = _spectral_unit(x, tidy_unit(stated), positions)
+    if options.y_unit is not None:
+        return Labels(kind, x_unit, Choice(tidy_unit(options.y_unit)))
+    return Labels(kind, x_unit, _y_unit(sheet, y, kind.value))
+
+
+def _stated_x_unit(sheet: Sheet, x: Column | None) -> str:
+    if x is None:
+        return "pixel" if sheet.is_image else ""
+    unit = x.numbers().unit or x.unit or header_text(sheet.header, "XUNIT", "XUNITS") or _unit_in_name(x)
+    if names.matches(x.key, names.LOG_WAVE):
+        return known_unit(split_unit(unit)[1] or unit) or ""
+    return unit
+
+
+def _unit_in_name(column: Column) -> str:
+    """The unit in "wavelength_nm" or "uJy"."""
+    last = column.key.rpartition("_")[2]
+    if last == "mjy":
+        return "mJy"
+    return (known_unit(last) or "") if len(last) > 1 or (last != column.key and last in "asd") else ""
+
+
+def _kind(sheet: Sheet, x: Column | None, y: Column, unit: str, positions: Floats) -> Choice:
+    stated = header_text(sheet.header, "KIND").lower()
+    key = x.key if x else ""
+    if stated in KINDS:
+        return Choice(stated, KINDS)
+    if unit in (*SPECTRAL_UNITS, "km/s", "m/s"):
+        return Choice("spectrum", KINDS)
+    if is_time_unit(unit) or (x and x.ucd.startswith("time")):
+        return Choice("lightcurve", KINDS)
+    if names.rank(key, names.SPECTRAL) is not None:
+        return Choice("spectrum", KINDS)
+    if names.rank(key, names.TIME) is not None or key in ("phase", "cadenceno"):
+        return Choice("lightcurve", KINDS)
+    in_time = not sheet.is_image and (names.matches(y.key, names.MAGNITUDE) or _looks_like_time(positions))
+    return Choice("lightcurve" if in_time else "spectrum", KINDS, guessed=True)
+
+
+def _looks_like_time(positions: Floats) -> bool:
+    return _lies_in(positions, *_JD) or _lies_in(positions, *_MJD) or not shapes.is_regular(positions)
+
+
+def _lies_in(positions: Floats, low: float, high: float) -> bool:
+    some = shapes.sample(positions)
+    some = some[some != 0]
+    return some.size > 0 and bool(low <= some.min() and some.max() <= high)
+
+
+def _spectral_unit(x: Column, stated: str, positions: Floats) -> Choice:
+    is_wavelength = names.rank(x.key, names.SPECTRAL[:3]) is not None
+    if stated or not (is_wavelength or names.axis_rank(x.key) is None):
+        return Choice(stated)
+    ranges = [("Angstrom", 900, 60_000), ("nm", 100, 3000), ("um", 0.1, 100), ("m", 1e-8, 1e-3)]
+    for unit, low, high in ranges if is_wavelength else ranges[:1]:
+        if _lies_in(positions, low, high):
+            return Choice(unit, guessed=True)
+    return Choice("")
+
+
+def _time_unit(sheet: Sheet, x: Column, stated: str, positions: Floats) -> Choice:
+    if "since" in stated or x.numbers().unit:
+        return Choice(tidy_unit(stated))
+    unit = tidy_unit(stated or header_text(sheet.header, "TIMEUNIT"))
+    days = julian_unit(stated) or (julian_unit(x.name) if unit in ("", "d") else "")
+    if days == "BJD - 2400000" and _lies_in(positions, *_JD):
+        return Choice("BJD")
+    if " - " in days or "M" in days or (days and _lies_in(positions, *_JD)):
+        return Choice(days)
+    if _lies_in(positions, *_JD) and unit in ("", "d"):
+        return Choice("JD", guessed=True)
+    from_header = _from_reference(sheet.header, unit)
+    if from_header:
+        return Choice(from_header)
+    if unit not in ("", "d") and not days:
+        return Choice(unit)
+    if any(column.key.startswith(("rejected_by_", "variability_flag")) for column in sheet.columns):
+        return Choice(_GAIA_TIME)
+    return _guess_days(days, unit, x, positions)
+
+
+def _guess_days(days: str, unit: str, x: Column, positions: Floats) -> Choice:
+    if _lies_in(positions, *_MJD):
+        return Choice(f"{days} - 2400000" if days else "MJD", guessed=True)
+    # Ground-based surveys such as OGLE and ASAS drop the first three digits.
+    if _lies_in(positions, 400, 13_000) and np.ptp(shapes.sample(positions)) > 300:
+        if days or (not names.is_known(x.key) and not shapes.is_regular(positions)):
+            return Choice(f"{days or 'HJD'} - 2450000", guessed=True)
+    return Choice("d" if days else unit)
+
+
+def _from_reference(header: Header, unit: str) -> str:
+    """The zero of time, from the keywords of the FITS time standard, OGIP, Kepler and TESS."""
+    for scale in ("BJD", "MJD", "JD"):
+        whole = header_number(header, f"{scale}REFI", f"{scale}REF")
+        if not whole or (unit and unit not in TIME_UNITS):
+            continue
+        zero = whole + (header_number(header, f"{scale}REFF") or 0.0) * (f"{scale}REFI" in header)
+        unit = unit or ("s" if scale == "MJD" else "d")
+        shift = header_number(header, "TIMEZERO")
+        text = f"{scale} - {zero:.15g}" if unit == "d" else f"{unit} since {scale} {zero:.15g}"
+        return f"{text} {'-' if unit == 'd' else '+'} {shift:.15g} {unit}" if shift else text
+    return ""
+
+
+def _y_unit(sheet: Sheet, y: Column, kind: str) -> Choice:
+    stated = tidy_unit(y.unit)
+    if not stated and not names.matches(y.key, names.ANCILLARY):
+        is_flux = y.key in ("flux", "data", "spectrum")
+        stated = tidy_unit(header_text(sheet.header, "YUNIT", "YUNITS", *["BUNIT"] * is_flux))
+    stated = stated or _unit_in_name(y)
+    if stated:
+        return Choice(stated)
+    if names.matches(y.key, names.MAGNITUDE) or y.ucd.startswith("phot.mag"):
+        return Choice("mag", guessed=y.key == "m")
+    if y.parts and any(keyword.endswith("DRS CAL TH DEG LL") for keyword in sheet.header):
+        return Choice("e-", guessed=True)  # the HARPS pipeline's extracted orders
+    if kind == "lightcurve" and not names.is_known(y.key) and _looks_like_magnitudes(y.numbers().values):
+        return Choice("mag", guessed=True)
+    return Choice("")
+
+
+def _looks_like_magnitudes(values: Floats) -> bool:
+    some = shapes.sample(values)
+    some = some[np.abs(some) < 90] if np.mean(np.abs(some) < 90 if some.size else 0) > 0.5 else some
+    if some.size == 0 or shapes.is_whole(some):
+        return False
+    low, high = np.percentile(some, [5, 95])
+    return bool(low > 3 and high < 26 and high - low < 8)

@@ -1,0 +1,137 @@
+"""The rows of a text table. pandas reads them as they are, or after a tidying pass if they need one."""
+
+import csv
+import io
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.cells import is_blank, parse_number
+from betasigma.readers.dialect import NO_TABLE, SPACES, Dialect, is_comment, is_value
+from betasigma.readers.text import count_lines, lines_from
+
+_SEPARATOR = "\x1f"
+# Below this size, the parser that returns each number to its last bit costs no time worth saving.
+_EXACT_BYTES = 4_000_000
+
+
+@dataclass(frozen=True)
+class Body:
+    frame: pd.DataFrame
+    skipped: int
+    ragged: int = 0
+
+
+def read_body(text: bytes, start: int, stop: int, dialect: Dialect) -> Body:
+    lines = count_lines(text, start, stop)
+    limits.check(lines, limits.ROWS, "rows")
+    limits.check(lines * dialect.width, limits.CELLS, "cells")
+    frame = _read_directly(text, start, stop, dialect, lines)
+    if frame is not None:
+        return Body(frame, lines - len(frame))
+    tidied, ragged = _tidy(text, start, stop, dialect)
+    if not tidied.getbuffer().nbytes:
+        raise InputError(NO_TABLE)
+    frame = _parse(
+        tidied, dialect, stop - start, sep=_SEPARATOR, quoting=csv.QUOTE_NONE, skip_blank_lines=False
+    )
+    return Body(frame, lines - len(frame), ragged)
+
+
+def _parse(source: io.BytesIO, dialect: Dialect, size: int, **options: Any) -> pd.DataFrame:
+    # The quick parser of pandas 2 loses digits after a run of leading zeros.
+    has_leading_zeros = any(cell.lstrip("-")[2:8] == "000000" != cell[2:] for cell in dialect.rows[0])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame: pd.DataFrame = pd.read_csv(
+            source,
+            header=None,
+            decimal=dialect.decimal,
+            float_precision="round_trip" if size < _EXACT_BYTES or has_leading_zeros else None,
+            encoding_errors="replace",
+            **options,
+        )
+    return frame
+
+
+def _read_directly(text: bytes, start: int, stop: int, dialect: Dialect, lines: int) -> pd.DataFrame | None:
+    """None if any line might have been misread."""
+    has_comments = text.find(b"#", start, stop) >= 0
+    if has_comments and text.count(b"#", start, stop) != text.count(b"\n#", start, stop):
+        return None
+    source = io.BytesIO(text if stop >= len(text) else text[:stop])
+    source.seek(start)
+    spaced = dialect.delimiter == SPACES
+    separator, comment = r"\s+" if spaced else dialect.delimiter, "#" if has_comments else None
+    try:
+        frame = _parse(source, dialect, stop - start, sep=separator, comment=comment, skipinitialspace=True)
+    except (ValueError, OverflowError):  # pandas' ParserError is a ValueError
+        return None
+    if frame.shape[1] != dialect.width or (len(frame) != lines and text.find(b'"', start, stop) >= 0):
+        return None
+    plain = [at for at in range(dialect.width) if all(_is_plain(row[at], dialect) for row in dialect.rows)]
+    plain = [at for at in plain if dialect.numeric[at]]
+    if not plain or any(frame[at].dtype.kind not in "fiu" for at in plain):
+        return None
+    # A line that is short, or holds only delimiters, leaves its last cell empty.
+    if frame[dialect.width - 1].hasnans and (spaced or frame.isna().all(axis=1).any()):
+        return None
+    return frame
+
+
+def _is_plain(cell: str, dialect: Dialect) -> bool:
+    return not cell or (
+        parse_number(cell.replace(dialect.decimal, ".")) is not None and "d" not in cell.lower()
+    )
+
+
+def _tidy(text: bytes, start: int, stop: int, dialect: Dialect) -> tuple[io.BytesIO, int]:
+    """Rows of equal width without the lines that hold no data. A ragged row stays, as an empty one."""
+    tidied, ragged = io.BytesIO(), 0
+    first = dialect.numeric.index(True)
+    for _, line in lines_from(text, start, stop):
+        cells = [] if is_comment(line) else dialect.split(line.replace(_SEPARATOR, " "))
+        if len(cells) != dialect.width or parse_number(cells[first]) is None:
+            if not _holds_data(cells, line):
+                continue
+            fitted = _fit(cells, line, dialect)
+            ragged += fitted is None
+            cells = fitted or [""] * dialect.width
+        tidied.write((_SEPARATOR.join(cells) or "nan").encode() + b"\n")
+    tidied.seek(0)
+    return tidied, ragged
+
+
+def _holds_data(cells: list[str], line: str) -> bool:
+    is_gap = any(cells) and all(map(is_blank, cells)) and not re.fullmatch(r"[\W_]*", line)
+    return is_gap or line.strip() == '""' or any(map(is_value, cells[: limits.COLUMNS]))
+
+
+def _fit(cells: list[str], line: str, dialect: Dialect) -> list[str] | None:
+    width = dialect.width
+    if len(cells) >= width:
+        extra = [cell for cell in cells[width:] if cell]
+        are_remarks = dialect.delimiter == SPACES and (not dialect.numeric[-1] or dialect.is_row(cells))
+        if are_remarks and not dialect.numeric[-1]:
+            return [*cells[: width - 1], " ".join(cells[width - 1 :])]
+        return cells[:width] if not extra or are_remarks else None
+    if dialect.delimiter != SPACES or not any(dialect.numeric[len(cells) :]):
+        return cells + [""] * (width - len(cells))
+    return _by_position(line, dialect.aligned_line)
+
+
+def _by_position(line: str, model: str) -> list[str] | None:
+    """Between spaces, only its position tells which cell of a short line is the empty one."""
+    slots = [word.span() for word in re.finditer(r'"[^"]*"|\S+', model.partition(" #")[0])]
+    cells = [""] * len(slots)
+    for word in re.finditer(r"\S+", line):
+        under = [at for at, (left, right) in enumerate(slots) if word.start() < right and left < word.end()]
+        if len(under) != 1 or cells[under[0]] or not {*word.span()} & {*slots[under[0]]}:
+            return None
+        cells[under[0]] = word[0]
+    return cells

@@ -1,0 +1,85 @@
+"""What a column's values look like, for the guesses that names cannot settle."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from betasigma.arrays import Floats, Indices
+from betasigma.readers.cells import as_text
+
+_SAMPLE = 2000
+_SHORTEST_ORDER = 8
+
+
+def sample(values: Floats) -> Floats:
+    """Finite values from the whole length."""
+    some = values[:: max(1, values.size // _SAMPLE)]
+    return some[np.isfinite(some)]
+
+
+def has_numbers(values: Floats) -> bool:
+    return sample(values).size > 0 or bool(np.isfinite(values).any())
+
+
+def varies(values: Floats) -> bool:
+    some = sample(values)
+    return np.unique(some).size > some.size / 10 + 1
+
+
+def is_whole(values: Floats) -> bool:
+    some = sample(values)
+    return bool((some == np.round(some)).all())
+
+
+def is_monotonic(values: Floats) -> bool:
+    """Strictly rising or falling, apart from padding."""
+    steps = np.diff(values[np.isfinite(values) & (values != 0)])
+    return steps.size >= max(4, values.size // 4) and bool((steps > 0).all() or (steps < 0).all())
+
+
+def is_row_count(values: Floats) -> bool:
+    return values.size > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def could_be_flags(values: Floats) -> bool:
+    some = sample(values)
+    return some.size > 0 and is_whole(some) and some.min() == 0 and np.mean(some == 0) > 0.5
+
+
+def could_be_errors(errors: Floats, values: Floats) -> bool:
+    """Positive, and smaller than the values or comparable with their scatter."""
+    some, measured = sample(errors), sample(values)
+    positive = some[some > 0]
+    if positive.size <= some.size / 3 or np.mean(some < 0) > 0.2 or measured.size == 0:
+        return False
+    if could_be_flags(errors) or is_row_count(errors):
+        return False
+    low, middle, high = np.percentile(measured, [5, 50, 95])
+    return bool(np.median(positive) < max(abs(middle) / 2, high - low))
+
+
+def has_few_labels(cells: NDArray[Any]) -> bool:
+    some = as_text(cells[:: max(1, len(cells) // _SAMPLE)])
+    return len(set(some)) <= max(1, len(some) / _SHORTEST_ORDER)
+
+
+def is_regular(x: Floats) -> bool:
+    """Whether each step is nearly the one before, as on a detector and unlike a ground-based campaign."""
+    steps = np.diff(np.unique(x[np.isfinite(x)][:100_000]))
+    return steps.size < 3 or bool(np.mean(np.abs(np.diff(steps)) <= 0.2 * steps[1:]) > 0.7)
+
+
+def restarts(x: Floats) -> Indices:
+    """The rows at which a steadily running axis jumps back, as between echelle orders stored end to end."""
+    none = np.empty(0, dtype=np.intp)
+    if x.size < 2 * _SHORTEST_ORDER or (x[1:] >= x[:-1]).all():
+        return none
+    rows = np.flatnonzero(np.isfinite(x) & (x != 0))
+    steps = np.diff(x[rows])
+    typical = np.median(steps) if steps.size else 0.0
+    if typical == 0:
+        return none
+    jumps = np.flatnonzero(steps / typical < -3) + 1
+    lengths = np.diff(jumps, prepend=0, append=rows.size)
+    return rows[jumps] if lengths.min() >= _SHORTEST_ORDER else none

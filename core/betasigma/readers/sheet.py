@@ -1,0 +1,114 @@
+"""What every format is reduced to: sheets of named columns, loaded when asked for."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from betasigma.readers.cells import Numbers, read_numbers
+from betasigma.readers.names import key_of
+
+Header = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One array for all segments, or, if `parts` is set, that many arrays of `length` values."""
+
+    name: str
+    load: Callable[[], Any]
+    length: int
+    parts: int = 0
+    unit: str = ""
+    ucd: str = ""
+    is_text: bool = False
+    guessed: bool = False
+    _converted: dict[int, Numbers] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def key(self) -> str:
+        return key_of(self.name)
+
+    @cached_property
+    def _loaded(self) -> Any:
+        return self.load()
+
+    def cells(self, part: int = 0) -> Any:
+        return self._loaded[part] if self.parts else self._loaded
+
+    def numbers(self, part: int = 0) -> Numbers:
+        part = part if self.parts else 0
+        if part not in self._converted:
+            self._converted[part] = read_numbers(self.cells(part))
+        return self._converted[part]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sheet:
+    """A table, a worksheet, or an image with its companions.
+
+    `roles` names the columns whose meaning the format itself states. `members` maps the number and the name of
+    each HDU that went into the sheet to its column, if it has just one.
+    """
+
+    columns: tuple[Column, ...]
+    index: int = 0
+    name: str = ""
+    segment_name: str = ""
+    header: Header = field(default_factory=dict)
+    roles: Mapping[str, str] = field(default_factory=dict)
+    members: Mapping[str, str] = field(default_factory=dict)
+    part_names: tuple[str, ...] = ()
+    is_image: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.index}: {self.name}" if self.name else str(self.index)
+
+    @property
+    def numeric(self) -> list[Column]:
+        return [column for column in self.columns if not column.is_text]
+
+    def find(self, name: str) -> Column | None:
+        exact = (column for column in self.columns if column.name == name)
+        loose = (column for column in self.columns if column.key and column.key == key_of(name))
+        return next(exact, None) or next(loose, None)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A file's sheets, and for each HDU that gave none, the sentence that says why."""
+
+    format: str
+    sheets: list[Sheet]
+    refusals: Mapping[int, str] = field(default_factory=dict)
+
+
+def header_number(header: Header, *keywords: str) -> float | None:
+    """The first of the keywords that holds a finite number, even if it is written as text."""
+    for keyword in keywords:
+        try:
+            number = float(str(header[keyword]).upper().replace("D", "E"))
+        except (KeyError, ValueError):
+            continue
+        if math.isfinite(number):
+            return number
+    return None
+
+
+def header_text(header: Header, *keywords: str) -> str:
+    texts = (header.get(keyword) for keyword in keywords)
+    return next((text.strip() for text in texts if isinstance(text, str) and text.strip()), "")
+
+
+def distinct_names(names: list[str]) -> list[str]:
+    """Names by which every column can be chosen, though the file repeats some or leaves them blank."""
+    seen: dict[str, None] = {}
+    for number, given in enumerate(names, 1):
+        name = given or f"column {number}"
+        while name in seen:
+            name = f"{name} #{number}"
+        seen[name] = None
+    return list(seen)

@@ -1,0 +1,110 @@
+"""Tables in memory: astropy's, pandas', record arrays and dictionaries of columns."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from betasigma.dataset import Dataset
+from betasigma.errors import InputError
+from betasigma.readers import limits, names
+from betasigma.readers.assemble import assemble
+from betasigma.readers.cells import as_text, holds_numbers, spread_sample
+from betasigma.readers.options import NONE, ReadOptions
+from betasigma.readers.sheet import Column, Contents, Sheet, distinct_names
+from betasigma.readers.units import split_unit
+
+_PART_LABELS = (r"(sp)?order|segment|chip|arm|band|filter", r"(target|source|object)_?id|name|int_num")
+
+
+def dataset_from_table(table: Any) -> Dataset:
+    sheet = sheet_from_table(table)
+    # lightkurve has already applied the bit mask that its user chose, and names the flux that they chose.
+    is_lightkurve = type(table).__module__.startswith("lightkurve")
+    policy = NONE if is_lightkurve and "QUALITY_BITMASK" in sheet.header else None
+    options = ReadOptions(y="flux" if is_lightkurve else None, quality_policy=policy)
+    return assemble(Contents("table", [sheet]), options)
+
+
+def sheet_from_table(table: Any) -> Sheet:
+    labels = getattr(getattr(table, "dtype", None), "names", None) or list(table.keys())
+    limits.check(len(labels), limits.COLUMNS, "columns")
+    titles = distinct_names([str(label) for label in labels])
+    is_frame = hasattr(table, "iat")
+    arrays = [table.iloc[:, at] if is_frame else table[label] for at, label in enumerate(labels)]
+    if is_frame and (table.index.name or table.index.dtype.kind == "M"):
+        titles, arrays = [str(table.index.name or "time"), *titles], [table.index, *arrays]
+    columns = [column for pair in zip(titles, arrays, strict=True) if (column := _column(*pair))]
+    meta = table.meta if hasattr(table, "colnames") else {}
+    return arrange(Sheet(columns=tuple(columns), header={str(key).upper(): meta[key] for key in meta}))
+
+
+def _column(name: str, array: Any) -> Column | None:
+    """None for what cannot be a series, such as coordinates or a cube."""
+    unit = str(getattr(array, "unit", None) or "") if not hasattr(array, "iloc") else ""
+    ucd = str((getattr(array, "meta", None) or {}).get("ucd", "")) if hasattr(array, "info") else ""
+    column = partial(Column, name, lambda: array, unit=unit or split_unit(name)[1], ucd=ucd.lower())
+    if hasattr(array, "jd1"):
+        return column(len(array))
+    if hasattr(array, "frame"):
+        return None
+    try:
+        cells = np.asarray(getattr(array, "unmasked", array))
+    except ValueError as fault:
+        raise InputError(
+            f"Column '{name}' has cells of unequal shape. Pass one value in each row."
+        ) from fault
+    if cells.ndim == 2 and cells.dtype.kind in "fiub" and cells.size:
+        return column(cells.shape[1], len(cells))
+    if cells.ndim != 1 or cells.dtype.kind in "cV":
+        return None
+    if cells.dtype.kind == "O" and cells.size and all(_is_vector(cell) for cell in cells):
+        return column(max(len(cell) for cell in cells), len(cells))
+    return column(len(cells), is_text=cells.dtype.kind in "OSUT" and not holds_numbers(spread_sample(cells)))
+
+
+def _is_vector(cell: object) -> bool:
+    return isinstance(cell, np.ndarray) and cell.ndim == 1 and cell.dtype.kind in "fiub"
+
+
+def arrange(sheet: Sheet) -> Sheet:
+    """Settle what array cells mean: a whole series in each row, or one value for each of several bands."""
+    vectors = [column for column in sheet.columns if column.parts]
+    scalars = [column for column in sheet.columns if not column.parts]
+    if not vectors:
+        return sheet
+    has_axis = any(names.axis_rank(column.key) is not None for column in vectors)
+    has_values = any(names.value_rank(column.key) is not None for column in vectors)
+    runs_down = any(names.axis_rank(column.key) is not None for column in scalars)
+    rows, longest = vectors[0].parts, max(column.length for column in vectors)
+    if (has_axis and has_values) or (longest > rows and not (runs_down and rows >= 8 and longest < 64)):
+        return replace(sheet, columns=tuple(vectors), part_names=_part_names(scalars))
+    columns = [_transposed(column) if column.parts else column for column in sheet.columns]
+    bands = next((c.length for c in vectors if names.value_rank(c.key) is not None), longest)
+    return replace(
+        sheet,
+        columns=tuple(columns),
+        part_names=tuple(f"band {n + 1}" for n in range(min(bands, limits.SEGMENTS))),
+    )
+
+
+def _transposed(column: Column) -> Column:
+    def load() -> Any:
+        cells = column.load()
+        if np.ndim(cells) != 2:
+            raise InputError("A column holds arrays of unequal length, and no axis for them. Choose another.")
+        return cells.T
+
+    return replace(column, load=load, length=column.parts, parts=column.length)
+
+
+def _part_names(scalars: list[Column]) -> tuple[str, ...]:
+    for pattern in _PART_LABELS:
+        for column in scalars:
+            if names.matches(column.key, pattern) and column.length <= limits.SEGMENTS:
+                texts = as_text(np.asarray(column.cells()))
+                word = "order" if "order" in column.key else column.name
+                if len(set(texts)) == len(texts):
+                    return tuple(text if column.is_text else f"{word} {text}" for text in texts)
+    return ()

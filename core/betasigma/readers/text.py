@@ -1,0 +1,97 @@
+"""Text in any usual encoding and with any line ends, as UTF-8 with line feeds."""
+
+import codecs
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import numpy as np
+
+from betasigma.errors import InputError
+from betasigma.readers import limits
+from betasigma.readers.source import peek, size_of
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_ODD_SPACES = ("\u00a0", "\u2009", "\u202f", "\u3000")
+_INVISIBLE = ("\ufeff", "\u200b")
+_BINARY = "The file is neither FITS, text nor an Excel workbook, or it is damaged. Save it as one of those."
+
+
+def read_text(file: BinaryIO) -> bytes:
+    start = peek(file, 4096)
+    encoding = _wide_encoding(start)
+    if not encoding and len(start) - len(start.translate(None, _CONTROLS)) > len(start) / 50:
+        raise InputError(_BINARY)
+    _check_lines(file)
+    text = file.read()
+    if encoding or not text.isascii():
+        text = _to_utf8(text, encoding)
+    if text.endswith((b"\0", b"\x1a")):
+        text = text.rstrip(b"\0\x1a")
+    if b"\0" in text:
+        raise InputError(_BINARY)
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text or text.isspace():
+        raise InputError("The file is empty. Download or save it again.")
+    return text
+
+
+def lines_from(text: bytes, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, str]]:
+    """Each line with the offset at which it starts."""
+    stop = len(text) if stop is None else stop
+    while start < stop:
+        end = text.find(b"\n", start, stop)
+        end = stop if end < 0 else end
+        limits.check(end - start, limits.LINE_BYTES, "bytes in a line")
+        yield start, text[start:end].decode(errors="replace")
+        start = end + 1
+
+
+def count_lines(text: bytes, start: int, stop: int) -> int:
+    view = np.frombuffer(text, dtype=np.uint8)[start:stop]
+    feeds = sum(np.count_nonzero(view[at : at + (1 << 20)] == 10) for at in range(0, view.size, 1 << 20))
+    return int(feeds) + (view.size > 0 and int(view[-1]) != 10)
+
+
+def _wide_encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.02 * len(start):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return ""
+
+
+def _check_lines(file: BinaryIO) -> None:
+    """Count the lines of a large file a piece at a time, before it is read whole."""
+    if size_of(file) <= limits.ROWS:
+        return
+    feeds = returns = 0
+    while chunk := file.read(1 << 22):
+        codes = np.frombuffer(chunk, dtype=np.uint8)
+        feeds += int(np.count_nonzero(codes == 10))
+        returns += int(np.count_nonzero(codes == 13)) if b"\r" in chunk else 0
+        limits.check(max(feeds, returns) - limits.HEADER_LINES, limits.ROWS, "rows")
+        if b"\n" not in chunk and b"\r" not in chunk and b"<" not in chunk:
+            limits.check(len(chunk), limits.LINE_BYTES, "bytes in a line")
+    file.seek(0)
+
+
+def _to_utf8(raw: bytes, encoding: str) -> bytes:
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError as fault:
+        if encoding:
+            raise InputError(f"The {encoding.upper()} text is damaged or cut off. Save it again.") from fault
+        # Windows' superset of Latin-1. Only names and units depend on this guess, never a number.
+        text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    for old, new in [*((space, " ") for space in _ODD_SPACES), *((mark, "") for mark in _INVISIBLE)]:
+        text = text.replace(old, new)
+    return text.replace("\u2212", "-").replace("\u2028", "\n").replace("\x85", "\n").encode()
