@@ -7,8 +7,8 @@ file at a time, so a death is charged to that file alone, and a new worker takes
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Generator, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 
@@ -16,6 +16,16 @@ from betasigma.survey import Row
 
 Task = Callable[[Path], list[Row]]
 Outcomes = Generator[tuple[Path, list[Row]], None, None]
+
+WORKER_ENVIRONMENT = {
+    # Every core already has a worker.
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    # glibc would hand each freed array back to the system, and fault its pages in again for the next.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(128 * 2**20),
+}
 
 
 def available_cores() -> int:
@@ -58,7 +68,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(task, far_end), daemon=True)
-        self._process.start()
+        with _worker_environment():
+            self._process.start()
         far_end.close()
 
     def begin(self, file: Path) -> None:
@@ -79,6 +90,18 @@ class _Worker:
         self._process.kill()
         self._process.join()
         self.pipe.close()
+
+
+@contextmanager
+def _worker_environment() -> Iterator[None]:
+    """These are read when a process starts. The user's own values are left as they are."""
+    added = {name: value for name, value in WORKER_ENVIRONMENT.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            del os.environ[name]
 
 
 def _serve(task: Task, pipe: Connection) -> None:

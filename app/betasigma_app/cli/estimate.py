@@ -135,7 +135,11 @@ def _print_result(
 ) -> None:
     sentence = methods_sentence(result.analysis)
     if args.json:
-        checked = {"injection": asdict(injection) | {"seed": args.seed}} if injection else {}
+        checked = (
+            {"injection": asdict(injection) | {"passed": bool(injection.passed), "seed": args.seed}}
+            if injection
+            else {}
+        )
         cited = {"citation": {"sentence": sentence, "bibtex": BIBTEX}} if args.cite else {}
         print(dump_json(result.to_dict() | checked | cited), end="")
         return

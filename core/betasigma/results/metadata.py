@@ -50,11 +50,11 @@ def ecsv_meta(value: Any) -> Any:
 
 
 def add_fits_cards(header: fits.Header, meta: Mapping[str, Any]) -> None:
-    """Keys have at most eight letters. Nested values are stored as JSON."""
+    """Keys have at most eight letters. Nested values are stored as JSON, and None is left out."""
     for key, value in meta.items():
         if isinstance(value, str):
             header[key.upper()] = to_fits_cell(value)
         elif isinstance(value, int):
             header[key.upper()] = value
-        else:
+        elif value is not None:
             header[key.upper()] = json.dumps(value)

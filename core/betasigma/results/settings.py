@@ -1,6 +1,8 @@
 """Every choice that leads from a file to its numbers, as stored in results and survey tables."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
@@ -26,7 +28,8 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         options = asdict(self.options)
-        options["x_range"] = None if self.options.x_range is None else list(self.options.x_range)
+        if self.options.x_range is not None:
+            options["x_range"] = [end if math.isfinite(end) else None for end in self.options.x_range]
         return {"options": options, "reading": self.read_keywords, "segment": self.segment}
 
     @classmethod
@@ -73,9 +76,11 @@ def _keywords(stored: object, holder: type) -> dict[str, Any]:
 
 
 def _range(stored: object) -> tuple[float, float] | None:
+    """JSON has no infinity, so an open end is null."""
     match stored:
         case None:
             return None
-        case [int() | float() as low, int() | float() as high] if max(abs(low), abs(high)) < 1e308:
-            return float(low), float(high)
+        case [int() | float() | None as low, int() | float() | None as high]:
+            with suppress(OverflowError):
+                return -math.inf if low is None else float(low), math.inf if high is None else float(high)
     raise InputError(f"The saved range is {stored!r:.40}, and not two numbers. Save the result again.")

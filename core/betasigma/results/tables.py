@@ -102,7 +102,7 @@ def _meta(result: Result, table: str) -> dict[str, Any]:
 
 
 def _write_ecsv(stream: BinaryIO, columns: list[_Column], meta: dict[str, Any]) -> None:
-    """astropy writes the header. The rows go in pieces, as its writer holds every cell as a string at once."""
+    """The rows go in pieces, because astropy's writer holds every cell as a string at once."""
     empty = [
         Column(each.values[:0], name=each.name, unit=ecsv_unit(each.unit), description=each.description)
         for each in columns

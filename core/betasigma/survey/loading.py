@@ -90,7 +90,9 @@ def _load_fits(path: Path) -> Survey:
         check_schema(header["SCHEMA"], newest=SCHEMA, what=WHAT)
         columns = [hdus[1].data[name].tolist() for name in COLUMNS]
     records = [dict(zip(COLUMNS, line, strict=True)) for line in zip(*columns, strict=True)]
-    stored = {key: json.loads(header[key]) for key in ("options", "reading", "segment")}
+    stored = {key: json.loads(header[key]) for key in ("options", "reading")}
+    segment = header.get("segment")
+    stored["segment"] = from_fits_cell(segment) if isinstance(segment, str) else segment
     return Survey(_rows(records, from_fits_cell), _settings(stored))
 
 

@@ -6,7 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from betasigma.arrays import Floats
+from betasigma.options import Options
 
+# Its search reached N = 7, j = 6, which takes a look at the cell one step further.
+PAPER_RECIPE = Options(sample="independent", estimator="robust", sampling="uneven", max_order=8, max_jump=7)
 # The paper marks the curves whose search stopped above this order.
 HIGH_ORDER = 2
 

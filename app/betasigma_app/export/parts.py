@@ -1,0 +1,87 @@
+"""What the Export and Survey tabs share: templates from a folder of their own, and downloads."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO, ClassVar
+
+import panel as pn
+from jinja2 import Environment, FileSystemLoader
+
+from betasigma.errors import InputError
+from betasigma_app.page.fragment import TEMPLATES, Templated
+from betasigma_app.page.state import LARGE, State
+from betasigma_app.resources import asset_path
+
+# The browser may not yet have asked for the last few files.
+DOWNLOADS_KEPT = 4
+START_DOWNLOAD = "Object.assign(document.createElement('a'), {href: source.value, download: ''}).click()"
+
+
+@cache
+def _templates(folder: str) -> Environment:
+    return TEMPLATES.overlay(loader=FileSystemLoader([asset_path(folder), asset_path("page", "templates")]))
+
+
+@cache
+def _stylesheet(folder: str) -> str:
+    return asset_path(folder, "tab.css").read_text(encoding="utf-8")
+
+
+class TabPart(Templated):
+    """Draws `assets/<folder>/<template>.html`, with that folder's `tab.css`."""
+
+    folder: ClassVar[str]
+
+    def __init__(self, state: State, *slots: Any) -> None:
+        super().__init__(state, *slots)
+        self.fragment.stylesheets = [*self.fragment.stylesheets, _stylesheet(self.folder)]
+
+    def draw(self, **values: Any) -> None:
+        self.fragment.html = _templates(self.folder).get_template(f"{self.template}.html").render(values)
+
+
+class Downloads:
+    """Writes a file off the event loop, then has the browser fetch it. `trigger` must be on the page."""
+
+    def __init__(self, state: State, on_change: Callable[[], None]) -> None:
+        self.preparing: set[str] = set()
+        self.trigger = pn.widgets.TextInput(visible=False)
+        self.trigger.jscallback(value=START_DOWNLOAD)
+        self._state = state
+        self._on_change = on_change
+        self._kept: deque[Path] = deque()
+
+    def start(self, key: str, name: str, write: Callable[[BinaryIO], None]) -> None:
+        def done(path: Path | None = None) -> None:
+            self.preparing.discard(key)
+            if path is not None:
+                self.trigger.value = self._state.visit.offer(path, name)
+            self._on_change()
+
+        if key not in self.preparing:
+            self.preparing.add(key)
+            self._on_change()
+            self._state.worker.submit(
+                f"download {key}", lambda: self._write(write), done, points=LARGE, undo=done
+            )
+
+    def _write(self, write: Callable[[BinaryIO], None]) -> Path:
+        visit = self._state.visit
+        if len(self._kept) >= DOWNLOADS_KEPT:
+            visit.discard(self._kept.popleft())
+        path = visit.temp_path()
+        try:
+            with path.open("wb") as stream:
+                write(stream)
+            visit.reserve_disk(path, path.stat().st_size)
+            self._kept.append(path)
+        except OSError as error:
+            raise InputError(
+                f"The server cannot store the file ({error.strerror}). Tell its administrator."
+            ) from error
+        finally:
+            if path not in self._kept:
+                visit.discard(path)
+        return path

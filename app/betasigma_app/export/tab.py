@@ -1,0 +1,150 @@
+"""The Export tab: the result on screen as files, figures, Python and a citation."""
+
+import base64
+from dataclasses import replace
+from functools import partial
+from typing import BinaryIO
+
+from betasigma.readers import ReadOptions
+from betasigma.results.citation import BIBTEX, latex_sentence, methods_sentence
+from betasigma.results.record import Origin, Provenance, Result
+from betasigma.results.snippet import python_snippet
+from betasigma_app.export import wording
+from betasigma_app.export.figures import render_figure
+from betasigma_app.export.parts import Downloads, TabPart
+from betasigma_app.export.products import PRODUCTS, write_product
+from betasigma_app.export.restore import checksum_of, is_saved_result
+from betasigma_app.page.arrival import Uploads
+from betasigma_app.page.source import Source
+from betasigma_app.page.state import LARGE, State
+from betasigma_app.upload import Upload, UploadBox
+
+PREVIEW_DPI = 170
+FIGURE_TITLES = {
+    "summary": "All in one",
+    "data": "The data",
+    "grid": "The grid",
+    "curves": "σ against N",
+    "histogram": "Histogram of betas",
+    "profile": "Noise along x",
+}
+
+
+def build_tab(state: State) -> "ExportTab":
+    return ExportTab(state)
+
+
+def result_on_screen(state: State) -> Result:
+    """Without its checksum, which takes too long for the event loop."""
+    source: Source = state.source
+    provenance = Provenance(
+        name=source.name,
+        sha256="",
+        origin=_origin(source),
+        reading=ReadOptions(**source.read_options),
+        segment=source.segment,
+        example=source.key if source.origin == "example" else None,
+        recipe=source.recipe,
+    )
+    return Result(state.analysis, provenance, state.cell)
+
+
+def _origin(source: Source) -> Origin:
+    if source.path is not None:
+        return "file"
+    if source.origin == "example":
+        return "example"
+    return "arrays" if source.recipe is None else "simulation"
+
+
+def _write(result: Result, source: Source, product: str, format: str, stream: BinaryIO) -> None:
+    complete = replace(result, provenance=replace(result.provenance, sha256=checksum_of(source)))
+    write_product(stream, product, format, complete, source.dataset)
+
+
+class Preview(TabPart):
+    """Apart from the tab, so that the image is not sent again with every other change."""
+
+    folder = "export"
+    template = "preview"
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._wanted: tuple[object, ...] = ()
+
+    def show(self, result: Result, figure: str) -> None:
+        wanted = (result.analysis, result.cell, figure)
+        if wanted == self._wanted:
+            return
+        self._wanted = wanted
+        self.draw(image="")
+        render = partial(render_figure, result, figure, format="png", dpi=PREVIEW_DPI)
+        self.state.worker.submit(
+            "preview", render, partial(self._arrived, wanted), points=LARGE, urgent=False
+        )
+
+    def _arrived(self, wanted: tuple[object, ...], png: bytes) -> None:
+        if wanted == self._wanted:
+            self.draw(image=base64.b64encode(png).decode())
+
+
+class ExportTab(TabPart):
+    folder = "export"
+    template = "tab"
+
+    def __init__(self, state: State) -> None:
+        self.downloads = Downloads(state, self.update)
+        self._preview = Preview(state)
+        self._figure = "summary"
+        self._uploads = Uploads(state)
+        box = UploadBox(
+            state.visit, self._receive, multiple=True, label="Load a result and its file", margin=0
+        )
+        super().__init__(state, self._preview, box, self.downloads.trigger)
+        self.follow(self.update, "analysis", "cell", "busy", "tab")
+
+    def update(self) -> None:
+        if self.state.tab != "export":
+            return
+        result = result_on_screen(self.state)
+        self._preview.show(result, self._figure)
+        self.draw(
+            result=result,
+            title=wording.title(result, self.state.source.dataset),
+            headline=wording.headline(result.analysis),
+            busy=self.state.busy,
+            preparing=self.downloads.preparing,
+            products=PRODUCTS,
+            figures=FIGURE_TITLES,
+            figure=self._figure,
+            snippet=python_snippet(result),
+            sentence=methods_sentence(result.analysis),
+            latex=latex_sentence(result.analysis),
+            bibtex=BIBTEX,
+        )
+
+    def do_figure(self, figure: str) -> None:
+        if figure in FIGURE_TITLES:
+            self._figure = figure
+            self.update()
+
+    def do_download(self, ending: str) -> None:
+        product, _, format = ending.partition(".")
+        if format in PRODUCTS.get(product, ()) and not self.state.busy:
+            result = result_on_screen(self.state)
+            write = partial(_write, result, self.state.source, product, format)
+            self.downloads.start(ending, result.file_name(ending), write)
+
+    def _receive(self, uploads: list[Upload]) -> None:
+        results = [each for each in uploads if is_saved_result(each.path)]
+        files = [each for each in uploads if each not in results]
+        if len(results) > 1 or len(files) > 1:
+            self.state.notify(
+                "Load one saved result at a time, with at most the one file that it was made from."
+            )
+            for each in uploads:
+                self.state.visit.discard(each.path)
+            return
+        # The result goes first, so that it is waiting when its file opens.
+        for each in results + files:
+            self._uploads.receive(each)

@@ -1,0 +1,70 @@
+"""The card that holds the survey's figure, with its choices and the counts by order."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import panel as pn
+
+from betasigma.formatting import format_value
+from betasigma.survey import FAILED, Row
+from betasigma.survey.relation import HIGH_ORDER, count_orders
+from betasigma_app.export.parts import TabPart
+from betasigma_app.page.state import State
+from betasigma_app.page.theme import palette
+from betasigma_app.survey.plot import Scatter, survey_figure
+
+
+class SurveyChart(TabPart):
+    folder = "survey"
+    template = "chart"
+
+    def __init__(self, state: State, on_click: Callable[[Row], None]) -> None:
+        self.pane = pn.pane.HoloViews(
+            sizing_mode="stretch_both", margin=0, backend="bokeh", linked_axes=False
+        )
+        super().__init__(state, self.pane)
+        self._on_click = on_click
+        self._rows: Sequence[Row] = ()
+        self._waiting = True
+        self._published = False
+        self._unit: str | None = None
+        self.follow(self.update, "dark")
+
+    def show(self, rows: Sequence[Row], *, waiting: bool) -> None:
+        """The figure takes too long to build for every step of a running survey."""
+        if not (waiting and self._waiting):
+            self._rows, self._waiting = () if waiting else rows, waiting
+            self.update()
+
+    def update(self) -> None:
+        measured = [row for row in self._rows if row.status != FAILED]
+        units = dict(Counter(row.y_unit for row in measured).most_common())
+        unit = self._unit if self._unit is not None and self._unit in units else next(iter(units), "")
+        scatter, colours = (
+            Scatter.of(measured, unit=unit, published=self._published),
+            palette(self.state.dark),
+        )
+        self.pane.object = survey_figure(scatter, colours, self._on_click) if scatter.points else None
+        ours = count_orders(row.order for row in measured)
+        published = count_orders(row.published_order for row in measured)
+        self.draw(
+            waiting=self._waiting,
+            shown=len(scatter.points),
+            total=len(self._rows),
+            units=units,
+            unit=unit,
+            published=self._published,
+            scale=None if scatter.scale is None else format_value(scatter.scale),
+            colours=colours,
+            high_order=HIGH_ORDER,
+            orders=[*range(max(len(ours), len(published)) - 1), None],
+            counts={"Our verdict": ours, "Paper's rule": published},
+        )
+
+    def do_rule(self, rule: str) -> None:
+        self._published = rule == "published"
+        self.update()
+
+    def do_unit(self, unit: str) -> None:
+        self._unit = unit
+        self.update()

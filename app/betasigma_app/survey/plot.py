@@ -1,0 +1,135 @@
+"""The paper's figure: noise against median flux, with the square-root relation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import HoverTool
+
+from betasigma.arrays import Floats
+from betasigma.formatting import format_value
+from betasigma.results.cells import printable
+from betasigma.survey import Row
+from betasigma.survey.relation import HIGH_ORDER, square_root_scale
+from betasigma_app.page.theme import Palette
+from betasigma_app.page.views.plots import axis_label
+
+# How near a click must be to a point, as a share of the axes.
+REACH = 0.025
+TOOLTIPS = [("File", "@file"), ("σ", "@value"), ("Order N", "@order")]
+
+
+@dataclass(frozen=True)
+class Point:
+    row: Row
+    median: float
+    sigma: float
+    order: int
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """The rows that logarithmic axes can show: in one unit, with a value, and with a positive median."""
+
+    points: Sequence[Point]
+    unit: str
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], *, unit: str, published: bool) -> "Scatter":
+        points = []
+        for row in rows:
+            sigma, order = (row.published_sigma, row.published_order) if published else (row.sigma, row.order)
+            if (
+                row.y_unit == unit
+                and order is not None
+                and sigma
+                and row.median
+                and min(sigma, row.median) > 0
+            ):
+                points.append(Point(row, row.median, sigma, order))
+        return cls(points, unit)
+
+    @property
+    def median(self) -> Floats:
+        return np.array([point.median for point in self.points])
+
+    @property
+    def sigma(self) -> Floats:
+        return np.array([point.sigma for point in self.points])
+
+    @property
+    def scale(self) -> float | None:
+        """Magnitudes are logarithms already, and follow no square root."""
+        return None if self.unit in ("mag", "mmag") else square_root_scale(self.median, self.sigma)
+
+    def nearest(self, x: float, y: float, spans: tuple[float, float]) -> Row | None:
+        """The row at a click, where `spans` are the axes' lengths in decades."""
+        distances = np.hypot(np.log10(self.median / x) / spans[0], np.log10(self.sigma / y) / spans[1])
+        index = int(distances.argmin())
+        return self.points[index].row if distances[index] <= REACH else None
+
+
+def survey_figure(scatter: Scatter, colours: Palette, on_click: Callable[[Row], None]) -> Any:
+    hover = HoverTool(tooltips=TOOLTIPS, limit=1, visible=False)
+    usual = _points([each for each in scatter.points if each.order <= HIGH_ORDER], "usual")
+    marked = _points([each for each in scatter.points if each.order > HIGH_ORDER], "marked")
+    x_limits = _limits(scatter.median)
+    layers = [
+        usual.opts(color=colours.data, size=6, alpha=0.65, tools=[hover], backend="bokeh"),
+        marked.opts(color=colours.accent, marker="triangle", size=11, tools=[hover], backend="bokeh"),
+    ]
+    if scatter.scale is not None:
+        relation = hv.Curve((x_limits, scatter.scale * np.sqrt(x_limits)), "median", "sigma")
+        layers.insert(
+            0, relation.opts(color=colours.muted, line_dash="dashed", line_width=1.5, backend="bokeh")
+        )
+    return hv.Overlay(layers).opts(
+        logx=True,
+        logy=True,
+        xlim=x_limits,
+        ylim=_limits(scatter.sigma),
+        xlabel=axis_label("Median flux", scatter.unit),
+        ylabel=axis_label("Noise σ", scatter.unit),
+        responsive=True,
+        show_grid=True,
+        show_legend=False,
+        shared_axes=False,
+        default_tools=["box_zoom", "reset"],
+        active_tools=["box_zoom"],
+        hooks=[lambda plot, _: _listen(plot.state, scatter, on_click)],
+        backend="bokeh",
+    )
+
+
+def _points(points: Sequence[Point], group: str) -> Any:
+    columns = {
+        "median": np.array([each.median for each in points]),
+        "sigma": np.array([each.sigma for each in points]),
+        "order": np.array([each.order for each in points]),
+        "value": np.array([format_value(each.sigma) for each in points], dtype=object),
+        "file": np.array(
+            [printable(f"{each.row.file} {each.row.segment_name}") for each in points], dtype=object
+        ),
+    }
+    return hv.Scatter(columns, "median", ["sigma", "order", "value", "file"], group=group)
+
+
+def _limits(values: Floats) -> tuple[float, float]:
+    low, high = float(values.min()), float(values.max())
+    margin = max((high / low) ** 0.05, 1.2)
+    return low / margin, high * margin
+
+
+def _listen(figure: Any, scatter: Scatter, on_click: Callable[[Row], None]) -> None:
+    def tapped(event: Any) -> None:
+        x_span, y_span = (np.log10(each.end / each.start) for each in (figure.x_range, figure.y_range))
+        if event.x and event.y and (row := scatter.nearest(event.x, event.y, (x_span, y_span))):
+            on_click(row)
+
+    figure.name = "survey"
+    figure.toolbar.logo = None
+    figure.on_event(Tap, tapped)

@@ -1,0 +1,178 @@
+"""The Survey tab: choose the curves and the options, and follow the measuring."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from betasigma.errors import InputError
+from betasigma.options import Options
+from betasigma.results.settings import Settings
+from betasigma.survey import FAILED, Row
+from betasigma.survey.loading import Survey, is_survey_table, load_survey
+from betasigma.survey.relation import PAPER_RECIPE
+from betasigma.survey.writing import FORMATS, write_survey
+from betasigma_app.export.parts import Downloads, TabPart
+from betasigma_app.group_files import GroupFolder, GroupPicker
+from betasigma_app.page.state import LARGE, State
+from betasigma_app.survey.chart import SurveyChart
+from betasigma_app.survey.progress import BYTES_PER_ROW, Progress
+from betasigma_app.survey.sources import Collection, Files, Simulated, base_name, by_name
+from betasigma_app.survey.table import SurveyTable
+from betasigma_app.upload import Upload, UploadBox
+
+RECIPES = {"default": "Default options", "paper": "The paper's recipe", "page": "As on the Estimate tab"}
+# Reading a table takes about this many times its size.
+TABLE_FACTOR = 25
+
+
+def build_tab(state: State) -> "SurveyTab":
+    return SurveyTab(state)
+
+
+class SurveyTab(TabPart):
+    folder = "survey"
+    template = "tab"
+
+    def __init__(self, state: State) -> None:
+        self.chart = SurveyChart(state, self.open_row)
+        self.table = SurveyTable(state, self.open_row)
+        self.downloads = Downloads(state, self._draw_controls)
+        self._recipe = "default"
+        self._held: set[Path] = set()
+        inputs = [
+            UploadBox(state.visit, self.receive, multiple=True, label="Upload files or a table", margin=0)
+        ]
+        if (group := state.visit.group) is not None:
+            inputs += [
+                GroupPicker(group, partial(self.pick_folder, group), folders=True, margin=0),
+                GroupPicker(
+                    group, partial(self.pick_table, group), label="Open a table of the group", margin=0
+                ),
+            ]
+        super().__init__(state, self.chart, self.table, self.downloads.trigger, *inputs)
+        self.progress = Progress(Simulated(), Settings())
+        self.progress.run(state, self.update)
+        state.param.watch(lambda *_: self._tidy(), ["source", "loading"])
+
+    def update(self) -> None:
+        self.chart.show(self.progress.rows, waiting=self.progress.running)
+        self.table.show(self.progress.rows)
+        self._draw_controls()
+
+    def receive(self, uploads: list[Upload]) -> None:
+        tables = [each for each in uploads if is_survey_table(each.path)]
+        files = by_name([each for each in uploads if each not in tables])
+        if tables:
+            if len(tables) > 1:
+                self.state.notify(f"One table is shown at a time, so only “{tables[0].name}” was loaded.")
+            self._load_table(tables[0].path, tables[0].name, files, arrived=uploads)
+            return
+        self._held.update(files.values())
+        current = self.progress.collection
+        named_in_table = set() if current.members else {base_name(row.file) for row in self.progress.rows}
+        if isinstance(current, Files) and named_in_table >= set(files):
+            self.progress.collection = replace(current, uploads={**current.uploads, **files})
+            self.state.notify(
+                "These files belong to the table. Click their points or rows to open them.", "info"
+            )
+            self._tidy()
+        else:
+            title = "1 uploaded file" if len(files) == 1 else f"{len(files):,} uploaded files"
+            self._measure(Files(title, self.state.visit, list(files), files))
+
+    def pick_folder(self, group: GroupFolder, folder: str) -> None:
+        def list_files() -> Files:
+            if not (names := group.files_under(folder)):
+                raise InputError("That folder holds no files. Choose another.")
+            return Files(folder or "All the group's files", self.state.visit, names)
+
+        self.state.worker.submit("survey source", list_files, self._measure, points=LARGE)
+
+    def pick_table(self, group: GroupFolder, name: str) -> None:
+        try:
+            self._load_table(group.resolve(name), name, {}, arrived=[])
+        except InputError as error:
+            self.state.notify(str(error), "error")
+
+    def open_row(self, row: Row) -> None:
+        if row.status == FAILED:
+            self.state.notify(f"{row.file}: {row.reason}", "error")
+            return
+        try:
+            self.progress.collection.open(self.state, row, self.progress.settings)
+        except InputError as error:
+            self.state.notify(str(error))
+        else:
+            self.state.tab = "estimate"
+
+    def do_simulate(self, _: str) -> None:
+        self._measure(Simulated())
+
+    def do_recipe(self, recipe: str) -> None:
+        if recipe in RECIPES and self.progress.members:
+            self._recipe = recipe
+            self._measure(self.progress.collection)
+
+    def do_stop(self, _: str) -> None:
+        self.progress.running = False
+        self.update()
+
+    def do_download(self, format: str) -> None:
+        rows, settings = tuple(self.progress.rows), self.progress.settings
+        if format in FORMATS:
+            write = partial(write_survey, rows=rows, settings=settings, format=format)
+            self.downloads.start(format, f"survey.{format}", write)
+
+    def _measure(self, collection: Collection) -> None:
+        on_page = replace(self.state.options, x_range=None)
+        options = {"default": Options(), "paper": PAPER_RECIPE, "page": on_page}[self._recipe]
+        self._replace(Progress(collection, Settings(options=options)))
+
+    def _load_table(self, path: Path, name: str, files: dict[str, Path], *, arrived: list[Upload]) -> None:
+        visit = self.state.visit
+
+        def load() -> Survey:
+            try:
+                visit.reserve("survey file", TABLE_FACTOR * path.stat().st_size)
+                survey = load_survey(path)
+            finally:
+                visit.reserve("survey file", 0)
+            visit.reserve("survey", BYTES_PER_ROW * len(survey.rows))
+            return survey
+
+        def finish(survey: Survey | None = None) -> None:
+            self._held.update(each.path for each in arrived)
+            if survey is not None:
+                self._replace(Progress(Files(name, visit, uploads=files), survey.settings, survey.rows))
+            self._tidy()
+
+        self.state.worker.submit("survey source", load, finish, points=LARGE, undo=finish)
+
+    def _replace(self, progress: Progress) -> None:
+        self.progress.running = False
+        self.progress = progress
+        progress.run(self.state, self.update)
+        self._tidy()
+
+    def _tidy(self) -> None:
+        """Delete the uploads that neither the survey nor the main page uses."""
+        collection = self.progress.collection
+        used = {
+            self.state.source.path,
+            *(collection.uploads.values() if isinstance(collection, Files) else ()),
+        }
+        if not self.state.loading:
+            for path in self._held - used:
+                self.state.visit.discard(path)
+            self._held &= used
+
+    def _draw_controls(self) -> None:
+        self.draw(
+            progress=self.progress,
+            failed=sum(row.status == FAILED for row in self.progress.rows),
+            recipes=RECIPES,
+            recipe=self._recipe,
+            has_group=self.state.visit.group is not None,
+            formats=FORMATS,
+            preparing=self.downloads.preparing,
+        )
