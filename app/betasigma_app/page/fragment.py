@@ -4,6 +4,7 @@ Every Material widget costs the server and the browser several milliseconds for 
 holds any number of native controls, and its template escapes every value, so text from files stays text.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar
@@ -26,6 +27,7 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.globals["lesson_href"] = lesson_href
+TEMPLATES.filters["unbroken"] = lambda text: re.sub(" ([=±]) ", "\u00a0\\1\u00a0", text)
 
 
 @cache

@@ -17,7 +17,12 @@ IN_THE_LINK = ("analysis", "chosen_cell", "awaited", "scale", "tab", "lesson", "
 
 FRAME_STYLE = {
     "& .header": {"background": f"{theme.BRAND} !important", "color": "#fff", "boxShadow": "none"},
-    "& .MuiToolbar-root": {"minHeight": "var(--bs-header) !important", "height": "var(--bs-header)"},
+    "& .MuiToolbar-root": {
+        "minHeight": "var(--bs-header) !important",
+        "height": "var(--bs-header)",
+        "margin": 0,
+    },
+    "& .header .MuiLinearProgress-root": {"display": "none"},
     "& .main": {"backgroundColor": "var(--bs-ground)", "margin": 0, "width": "100%"},
     "& .header .MuiBox-root": {"minWidth": 0},
 }

@@ -51,6 +51,10 @@ class Source:
     def true_sigma(self) -> float | None:
         return None if self.simulation is None else self.simulation.sigma
 
+    @property
+    def title(self) -> str:
+        return f"{self.name} · {self.segment_name(self.segment)}" if len(self.segments) > 1 else self.name
+
     def segment_name(self, index: int) -> str:
         return self.segments[index].name or f"segment {index}"
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import RangesUpdate
-from bokeh.models import Line, MultiLine, Scatter, WheelZoomTool
+from bokeh.models import Line, MultiLine, Range1d, Scatter, WheelZoomTool
 
 from betasigma.arrays import Floats
 from betasigma_app.page.fragment import Templated
@@ -75,7 +75,8 @@ class DataView(Templated):
     def _show_series(self) -> None:
         trace: Trace = self.state.trace
         whole = plots.padded(*trace.limits, margin=MARGIN)
-        self.plot.x_range.update(start=whole[0], end=whole[1], bounds=whole)
+        # A new range, because the browser would clamp each changed end to the bounds of the old one.
+        self.plot.x_range = Range1d(*whole, bounds=whole)
         plots.label_x_axis(self.plot, trace.series)
         self._show(trace.whole)
 

@@ -30,7 +30,7 @@ def new_figure(name: str, **options: Any) -> figure:
     }
     plot = figure(name=name, **settings)
     for axis in plot.axis:
-        axis.update(major_tick_in=0, major_tick_out=0, minor_tick_out=0)
+        axis.update(major_label_standoff=6, major_tick_in=0, major_tick_out=0, minor_tick_out=0)
     # The browser colours these for the theme, and need not report each change to the server.
     for part in (plot, *plot.axis, *plot.grid):
         part.syncable = False

@@ -80,5 +80,5 @@ class ProfileView(Templated):
     def _draw_snr(self, profile: Any) -> None:
         x, snr = (NOTHING, NOTHING) if profile.snr is None else (profile.x, profile.snr)
         self.snr.data = {"x": x, "y": snr}
-        plots.set_range(self.ratio.y_range, (0, 1.1 * plots.span(snr)[1] or 1))
+        plots.set_range(self.ratio.y_range, plots.padded(*plots.span(snr, np.zeros(1))))
         plots.label_x_axis(self.ratio, self.state.analysis.series)

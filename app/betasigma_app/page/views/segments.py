@@ -67,9 +67,10 @@ class SegmentsView(Templated):
         self.plot = plot = plots.new_figure("segments", x_axis_label="Segment")
         plot.xaxis.ticker = AdaptiveTicker(min_interval=1, desired_num_ticks=12, num_minor_ticks=0)
         bars = Segment(x0="x", x1="x", y0="low", y1="high", line_color="colour")
-        self.points = plots.add(plot, bars, "x", "y", "low", "high", "colour", "fill", "size")
+        self.points = plots.add(plot, bars, "x", "y", "low", "high", "colour", "fill", "size", "marker")
         plot.add_glyph(
-            self.points, Scatter(x="x", y="y", size="size", line_color="colour", fill_color="fill")
+            self.points,
+            Scatter(x="x", y="y", size="size", marker="marker", line_color="colour", fill_color="fill"),
         )
         plot.on_event(Tap, self._tapped)
         super().__init__(state, plots.pane(plot), **layout)
@@ -107,22 +108,19 @@ class SegmentsView(Templated):
 
     def _draw_points(self) -> None:
         source, colour = self.state.source, palette(self.state.dark).data
-        found = {index: row.verdict for index, row in enumerate(self._rows) if row.verdict.sigma is not None}
-        sigma, error = (
-            np.array([getattr(each, name) for each in found.values()]) for name in ("sigma", "error")
-        )
+        verdicts = [row.verdict for row in self._rows]
+        sigma = np.array([each.sigma or each.upper_limit or np.nan for each in verdicts])
         power = plots.power_of_ten(plots.span(sigma)[1])
-        y, error = sigma / 10.0**power, error / 10.0**power
+        y, error = sigma / 10.0**power, np.array([each.error or 0 for each in verdicts]) / 10.0**power
         self.points.data = {
-            "x": list(found),
+            "x": np.arange(len(verdicts)),
             "y": y,
             "low": y - error,
             "high": y + error,
-            "colour": [colour] * len(found),
-            "fill": [
-                colour if each.status == "consistent" else "rgba(0, 0, 0, 0)" for each in found.values()
-            ],
-            "size": [14 if index == source.segment else 8 for index in found],
+            "colour": [colour] * len(verdicts),
+            "fill": [colour if each.status == "consistent" else "rgba(0, 0, 0, 0)" for each in verdicts],
+            "marker": ["circle" if each.sigma else "inverted_triangle" for each in verdicts],
+            "size": [14 if index == source.segment else 8 for index in range(len(verdicts))],
         }
         plots.set_range(self.plot.x_range, (-0.7, len(source.segments) - 0.3))
         plots.set_range(self.plot.y_range, (0, 1.1 * plots.span(y + error)[1]))

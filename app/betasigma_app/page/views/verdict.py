@@ -34,5 +34,5 @@ class VerdictView(Templated):
             published=measured(analysis.published),
             der_snr=rounded(analysis.der_snr_sigma),
             truth=rounded(self.state.source.true_sigma),
-            warnings=[check for check in checks_of(self.state) if check.warn],
+            checks=checks_of(self.state),
         )
