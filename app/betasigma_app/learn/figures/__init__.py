@@ -1,0 +1,28 @@
+"""The live figures, by the names that lessons use."""
+
+from typing import Any
+
+from betasigma_app.learn.figures.base import Figure
+from betasigma_app.learn.figures.failures import FailuresFigure
+from betasigma_app.learn.figures.jump import JumpFigure
+from betasigma_app.learn.figures.outliers import OutliersFigure
+from betasigma_app.learn.figures.samples import SamplesFigure
+from betasigma_app.learn.figures.scatter import ScatterFigure
+from betasigma_app.learn.figures.simulator import Simulator
+from betasigma_app.learn.figures.sine_table import SineTableFigure
+from betasigma_app.learn.figures.uneven import UnevenFigure
+from betasigma_app.learn.figures.window import WindowFigure
+
+FIGURES: dict[str, type[Figure[Any]]] = {
+    "scatter": ScatterFigure,
+    "window": WindowFigure,
+    "sine-table": SineTableFigure,
+    "jump": JumpFigure,
+    "outliers": OutliersFigure,
+    "samples": SamplesFigure,
+    "uneven": UnevenFigure,
+    "failures": FailuresFigure,
+    "simulator": Simulator,
+}
+
+__all__ = ["FIGURES", "Figure"]

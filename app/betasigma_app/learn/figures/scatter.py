@@ -1,0 +1,40 @@
+"""The data with their standard deviation, above the betas with theirs."""
+
+from typing import Any
+
+import numpy as np
+
+from betasigma.teaching import datasets
+from betasigma.teaching.scatter import Scatter, scatter_of
+from betasigma_app.learn import charts
+from betasigma_app.learn.controls import Choice, numbered
+from betasigma_app.learn.figures.base import Figure, Values
+from betasigma_app.page.state import State
+from betasigma_app.page.theme import Palette
+
+# Both plots keep one scale, so that the eye can compare their bands.
+LIMITS = (-15, 15)
+
+
+class ScatterFigure(Figure[Scatter]):
+    template = "scatter"
+    controls = (Choice("amplitude", "Amplitude A of the signal", numbered([0, 1, 2, 5, 10]), 2),)
+
+    def build(self, state: State) -> list[Any]:
+        self.data, self.betas = charts.Chart("", "Data y"), charts.Chart("Point i", "Betas β")
+        return [self.data.pane, self.betas.pane]
+
+    def compute(self, values: Values) -> Scatter:
+        return scatter_of(datasets.slow_sine(values["amplitude"]).series.y)
+
+    def plot(self, result: Scatter, colours: Palette) -> None:
+        for chart, y, centre, spread in (
+            (self.data, result.y, result.mean, result.standard_deviation),
+            (self.betas, result.betas, 0.0, result.beta_sigma),
+        ):
+            layers = [
+                charts.dots(np.arange(y.size), y, colours.data, size=2, alpha=0.7),
+                charts.band([0, y.size], np.full(2, centre), spread, colours.accent, alpha=0.35),
+                *(charts.truth_line(colours, centre + side) for side in (-1, 1)),
+            ]
+            chart.show(layers, x=(0, result.y.size), y=LIMITS)

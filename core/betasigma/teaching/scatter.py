@@ -1,0 +1,21 @@
+"""The standard deviation of a series, beside that of its differences."""
+
+from dataclasses import dataclass
+
+from betasigma.arrays import Floats
+from betasigma.estimators import measure
+from betasigma.single import beta_sample
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    y: Floats
+    mean: float
+    standard_deviation: float
+    betas: Floats
+    beta_sigma: float
+
+
+def scatter_of(y: Floats) -> Scatter:
+    betas = beta_sample(y, order=0)
+    return Scatter(y, float(y.mean()), float(y.std(ddof=1)), betas, measure(betas, "mv")[0])
