@@ -1,8 +1,12 @@
 // Shows the server's HTML, changing only what differs so that focus and open menus survive an update.
 
+// Fields that the visitor is typing in, which an update must leave alone.
 const edited = new WeakSet()
+// One fragment asks for an element of another to be brought into view.
+const REVEAL = "betasigma:reveal"
 
 function copyAttributes(node, wanted) {
+  if (node.dataset.place !== wanted.dataset.place) node.scrollTop = 0
   for (const {name} of [...node.attributes]) {
     if (name !== "open" && !wanted.hasAttribute(name)) node.removeAttribute(name)
   }
@@ -46,12 +50,13 @@ function moveInGrid(event) {
   next?.click()
 }
 
-async function copyAddress(button) {
+async function copy(button) {
+  const text = button.dataset.copy || location.href
   try {
-    await navigator.clipboard.writeText(location.href)
+    await navigator.clipboard.writeText(text)
   } catch {
     // Browsers allow the clipboard only on HTTPS and localhost.
-    prompt("Copy this link:", location.href)
+    prompt("Copy this:", text)
     return
   }
   button.dataset.copied = ""
@@ -70,8 +75,39 @@ function updateDocument({query, presentation}) {
   if (presentation !== undefined) document.documentElement.classList.toggle("presenting", presentation === "true")
 }
 
+function listen(el, send) {
+  const report = (control) => {
+    const {name, value, dataset} = control
+    const group = control.closest("fieldset[name]")
+    if (group) send(group.name, [...group.elements].map((field) => field.value))
+    else if (name) send(name, dataset.key ? [dataset.key, value] : value)
+  }
+  el.onclick = (event) => {
+    const target = event.target.closest("[data-action], [data-copy], [data-reveal]")
+    if (!target || (target.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return
+    event.preventDefault()
+    const {action, value = "", reveal} = target.dataset
+    if (action) send(action, value)
+    else if (reveal) document.dispatchEvent(new CustomEvent(REVEAL, {detail: reveal}))
+    else copy(target)
+  }
+  el.oninput = ({target}) => {
+    edited.add(target)
+    if (target.hasAttribute("data-live")) report(target)
+  }
+  el.onchange = ({target}) => {
+    edited.delete(target)
+    report(target)
+  }
+  el.onkeydown = (event) => {
+    const action = event.key === "Escape" && event.target.closest("[data-escape]")?.dataset.escape
+    if (action) send(action, "")
+    else moveInGrid(event)
+  }
+  el.addEventListener("focusout", ({target}) => edited.delete(target))
+}
+
 export function render({model, el}) {
-  const send = (action, value) => model.send_msg({action, value})
   const draw = () => {
     const template = document.createElement("template")
     template.innerHTML = model.html
@@ -81,31 +117,9 @@ export function render({model, el}) {
   draw()
   model.get_child("slots").forEach((child, index) => el.querySelector(`[data-slot="${index}"]`).append(child))
   model.on(["html", "revision"], draw)
+  listen(el, (action, value) => model.send_msg({action, value}))
 
-  // Another fragment can ask for an element of this one to be brought into view.
   const reveal = ({detail}) => el.querySelector(`#${detail}`)?.focus()
-  document.addEventListener("betasigma:reveal", reveal)
-  model.on("remove", () => document.removeEventListener("betasigma:reveal", reveal))
-
-  el.onclick = (event) => {
-    if (event.target.closest("[data-copy]")) return void copyAddress(event.target.closest("[data-copy]"))
-    const reveal = event.target.closest("[data-reveal]")?.dataset.reveal
-    if (reveal) return void document.dispatchEvent(new CustomEvent("betasigma:reveal", {detail: reveal}))
-    const target = event.target.closest("[data-action]")
-    if (!target || (target.href && (event.ctrlKey || event.metaKey || event.shiftKey))) return
-    event.preventDefault()
-    send(target.dataset.action, target.dataset.value ?? "")
-  }
-  el.oninput = ({target}) => {
-    edited.add(target)
-    if (target.hasAttribute("data-live")) send(target.name, target.value)
-  }
-  el.addEventListener("focusout", (event) => edited.delete(event.target))
-  el.onchange = ({target}) => {
-    edited.delete(target)
-    const group = target.closest("fieldset[name]")
-    if (group) send(group.name, [...group.elements].map((field) => field.value))
-    else if (target.name) send(target.name, target.dataset.key ? [target.dataset.key, target.value] : target.value)
-  }
-  el.onkeydown = moveInGrid
+  document.addEventListener(REVEAL, reveal)
+  model.on("remove", () => document.removeEventListener(REVEAL, reveal))
 }

@@ -19,7 +19,8 @@ def current_link(state: State) -> Link:
     page = {name: getattr(state, name) for name in ("scale", "tab", "lesson", "presentation", "dark")}
     source = state.source
     if state.awaited is not None:
-        return replace(state.awaited, **page)
+        awaited: Link = state.awaited
+        return replace(awaited, **page)
     if source.origin == "simulation":
         return Link(**page)
     view = View(

@@ -12,7 +12,8 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from panel.custom import Children, JSComponent
+from panel.custom import JSComponent
+from panel.viewable import Children
 
 from betasigma_app.page.link import lesson_href
 from betasigma_app.page.state import State

@@ -1,7 +1,7 @@
 """The page as a whole: the bar of tabs, the frame around the views, and the address."""
 
 import panel as pn
-import panel_material_ui as pmui
+from panel_material_ui.template import Page
 
 from betasigma_app.page import arrival, link, tabs, theme
 from betasigma_app.page.fragment import Templated, stylesheet
@@ -15,6 +15,7 @@ from betasigma_app.visit import Visit
 VIEWS = (ControlsView, VerdictView, DataView, GridView, CurvesView, HistogramView, ChecksView)
 IN_THE_LINK = ("analysis", "chosen_cell", "awaited", "scale", "tab", "lesson", "presentation", "dark")
 
+LOGO = asset_path("logo.svg").read_text(encoding="utf-8")
 FRAME_STYLE = {
     "& .header": {"background": f"{theme.BRAND} !important", "color": "#fff", "boxShadow": "none"},
     "& .MuiToolbar-root": {
@@ -44,11 +45,14 @@ class Header(Templated):
             tabs=[(tab, tabs.TITLES[tab], link.write(link.Link(tab=tab))) for tab in shown],
             state=state,
             has_sidebar=state.tab in tabs.WITH_SIDEBAR,
-            logo=asset_path("logo.svg").read_text(encoding="utf-8"),
+            logo=LOGO,
         )
 
     def do_drawer(self, _: str) -> None:
         self.state.drawer = not self.state.drawer
+
+    def do_close(self, _: str) -> None:
+        self.state.drawer = False
 
     def do_present(self, _: str) -> None:
         self.state.presentation = not self.state.presentation
@@ -88,14 +92,14 @@ class Shell(Templated):
         self.state.drawer = False
 
 
-def build_page(visit: Visit) -> pmui.Page:
+def build_page(visit: Visit) -> Page:
     state = State(visit)
     query = {key: values[-1].decode(errors="replace") for key, values in pn.state.session_args.items()}
     asked, corrections = link.read(query)
     arrival.follow(state, asked)
     for correction in corrections:
         state.notify(correction)
-    page = pmui.Page(
+    page = Page(
         header=[Header(state).fragment],
         main=[Shell(state).fragment],
         meta_title="betasigma",

@@ -88,7 +88,7 @@ def _fit_segment(source: Source, wanted: int | None, corrections: list[str]) -> 
 def _fit_range(options: Options, trace: Trace, corrections: list[str]) -> Options:
     if options.x_range is None:
         return options
-    low, high = sorted(options.x_range)
+    low, high = options.x_range
     first, last = trace.limits
     if first <= low and high <= last:
         return options

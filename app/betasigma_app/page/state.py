@@ -51,8 +51,8 @@ class State(param.Parameterized):
     loading = param.String(doc="The name of the data being opened.")
     awaited: Any = param.Parameter(doc="A `Link` to an upload that has not arrived yet.")
     notices: Any = param.Parameter(default=())
-    scale = param.Selector(objects=list(link.SCALES))
-    tab = param.Selector(objects=list(link.TABS))
+    scale: Any = param.Selector(objects=list(link.SCALES))
+    tab: Any = param.Selector(objects=list(link.TABS))
     lesson = param.String()
     presentation = param.Boolean()
     dark = param.Boolean()
@@ -62,6 +62,7 @@ class State(param.Parameterized):
         first = opening.first_opening()
         super().__init__(**_values(first), diagnostics=first.result.analysis.diagnostics)
         self.visit = visit or Visit()
+        self._asked = View()
         self.top: State = parent or self
         self.worker: Worker = (
             parent.worker if parent else Worker(self.visit, partial(self.notify, level="error"))
@@ -140,7 +141,8 @@ class State(param.Parameterized):
 
     def set_read_option(self, keyword: str, value: str) -> None:
         """Read the file again with one choice changed. An empty value leaves it to the reader."""
-        kept = {} if keyword == "hdu" else self.source.read_options
+        latest = self._asked if self.loading else self.source
+        kept = {} if keyword == "hdu" else latest.read_options
         chosen = {key: each for key, each in {**kept, keyword: value}.items() if each != ""}
         same_rows = keyword not in ("hdu", "segment_by", "x")
         segment, options = (self.source.segment, self.options) if same_rows else (None, None)
@@ -156,7 +158,7 @@ class State(param.Parameterized):
         forgiving: bool = False,
     ) -> None:
         """Replace the data with what `load` returns. If that fails, the old data stay."""
-        wanted = view or View()
+        self._asked = wanted = view or View()
         self.param.update(busy=True, loading=name, notices=())
         self.worker.submit(
             self.job("open"),

@@ -25,7 +25,7 @@ class Band:
 
     def __init__(self, state: State, plot: figure) -> None:
         self.state = state
-        self.ends = Range1d(math.nan, math.nan, name="range-band")
+        self.ends = Range1d(start=math.nan, end=math.nan, name="range-band")
         self.tool = RangeTool(x_range=self.ends, start_gesture="pan")
         self.tool.overlay.update(fill_alpha=0.13, line_width=2, line_dash="solid")
         plot.add_tools(self.tool)
@@ -42,7 +42,7 @@ class Band:
         # Sending a dragged range back would pull the band from under the pointer.
         if x_range != self._shown:
             self._shown, self._moving = x_range, True
-            start, end = sorted(x_range) if x_range else (math.nan, math.nan)
+            start, end = x_range or (math.nan, math.nan)
             self.ends.update(start=start, end=end)
             self._moving = False
 

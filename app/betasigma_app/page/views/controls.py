@@ -45,7 +45,7 @@ class ControlsView(Templated):
 
     def __init__(self, state: State, **layout: Any) -> None:
         group = state.visit.group
-        pickers = [UploadBox(state.visit, arrival.Uploads(state).receive, margin=0)]
+        pickers: list[Any] = [UploadBox(state.visit, arrival.Uploads(state).receive, margin=0)]
         if group is not None:
             pickers.append(GroupPicker(group, lambda name: arrival.open_group_file(state, name), margin=0))
         super().__init__(state, *pickers, **layout)

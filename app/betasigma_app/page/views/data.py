@@ -76,7 +76,7 @@ class DataView(Templated):
         trace: Trace = self.state.trace
         whole = plots.padded(*trace.limits, margin=MARGIN)
         # A new range, because the browser would clamp each changed end to the bounds of the old one.
-        self.plot.x_range = Range1d(*whole, bounds=whole)
+        self.plot.x_range = Range1d(start=whole[0], end=whole[1], bounds=whole)
         plots.label_x_axis(self.plot, trace.series)
         self._show(trace.whole)
 
@@ -153,7 +153,7 @@ class DataView(Templated):
         low, high = float(axis.start), float(axis.end)  # type: ignore[attr-defined]
         width = high - low
         if how == "range" and x_range:
-            self._look_at(*plots.padded(*sorted(x_range), margin=0.1))
+            self._look_at(*plots.padded(*x_range, margin=0.1))
         elif how == "all":
             self._look_at(*plots.padded(*self.state.trace.limits, margin=MARGIN))
         elif how in ("left", "right"):

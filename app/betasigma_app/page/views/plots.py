@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, Glyph, Range1d
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models.glyph import Glyph
 from bokeh.plotting import figure
 
 from betasigma.arrays import Floats
@@ -48,7 +49,7 @@ def add(plot: figure, glyph: Glyph, *columns: str, name: str | None = None) -> C
     return source
 
 
-def padded(low: float, high: float, margin: float = 0.06) -> tuple[float, float]:
+def padded(low: float, high: float, *, margin: float = 0.06) -> tuple[float, float]:
     pad = margin * (high - low) or 0.1 * abs(high) or 1.0
     return low - pad, high + pad
 

@@ -9,13 +9,15 @@ from bokeh.events import Tap
 from bokeh.models import AdaptiveTicker, Scatter, Segment
 
 import betasigma as bs
-from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.formatting import format_value
 from betasigma.options import Options
+from betasigma.verdict import Verdict
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.source import covers
 from betasigma_app.page.state import State
 from betasigma_app.page.theme import palette
 from betasigma_app.page.views import plots
+from betasigma_app.page.views.wording import measured, rounded
 
 # The table fills in steps of about this size, and the visitor's other requests go in between.
 POINTS_PER_STEP = 80_000
@@ -24,7 +26,7 @@ POINTS_PER_SEGMENT_OVERHEAD = 2_000
 
 @dataclass(frozen=True)
 class Row:
-    verdict: Any
+    verdict: Verdict
     extent: str
     used: int
     sigma: str
@@ -36,16 +38,14 @@ def measure(series: bs.Series, options: Options) -> Row:
     analysis, unit = bs.analyze(series, **asdict(options)), series.y_unit
     verdict, published = analysis.verdict, analysis.published
     low, high = options.x_range or plots.span(series.x)
-    limit = "" if verdict.upper_limit is None else f"< {with_unit(format_value(verdict.upper_limit), unit)}"
+    limit = rounded(verdict.upper_limit, unit)
     return Row(
         verdict=verdict,
         extent=f"{low:.7g} to {high:.7g}",
         used=analysis.usage.used,
-        sigma=limit if verdict.sigma is None else format_measurement(verdict.sigma, verdict.error, unit),
+        sigma=measured(verdict, unit) or (limit and f"< {limit}"),
         snr="" if analysis.snr is None else format_value(analysis.snr, analysis.snr_error),
-        published=""
-        if published.sigma is None
-        else format_measurement(published.sigma, published.error, unit),
+        published=measured(published, unit),
     )
 
 

@@ -1,4 +1,7 @@
-"""The names and the lines of help of the controls."""
+"""The names and the lines of help of the controls, and a verdict's numbers as text."""
+
+from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.verdict import Verdict
 
 NAMES = {
     "biweight": "Biweight",
@@ -40,3 +43,13 @@ READING = {
     "y_unit": "y unit",
     "kind": "Kind",
 }
+
+
+def measured(verdict: Verdict, unit: str) -> str:
+    if verdict.sigma is None or verdict.error is None:
+        return ""
+    return format_measurement(verdict.sigma, verdict.error, unit)
+
+
+def rounded(value: float | None, unit: str) -> str:
+    return "" if value is None else with_unit(format_value(value), unit)
