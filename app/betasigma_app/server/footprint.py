@@ -1,17 +1,15 @@
 """Estimates of the memory that a visitor's data take, made before that memory is spent."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from betasigma.errors import InputError
+from betasigma.readers.source import unpacked_size
 from betasigma.series import Series
 
 PAGE_BYTES = 5_000_000
 # An analysis needs at most this many times the size of y; reading a file, this many times its size.
 ANALYSIS_FACTOR = 15
 READING_FACTOR = 6
-GZIP_MAGIC = b"\x1f\x8b"
 
 
 def of_series(segments: Sequence[Series]) -> int:
@@ -22,17 +20,4 @@ def of_series(segments: Sequence[Series]) -> int:
 
 
 def of_reading(path: Path) -> int:
-    try:
-        return READING_FACTOR * _unpacked_size(path)
-    except OSError as error:
-        raise InputError(f"The file cannot be opened ({error.strerror}); choose another.") from error
-
-
-def _unpacked_size(path: Path) -> int:
-    with path.open("rb") as file:
-        packed = file.read(2) == GZIP_MAGIC
-        size = file.seek(0, os.SEEK_END)
-        if not packed or size < 18:
-            return size
-        file.seek(-4, os.SEEK_END)
-        return max(size, int.from_bytes(file.read(4), "little"))
+    return READING_FACTOR * unpacked_size(path)

@@ -11,7 +11,8 @@ DEFAULT_UPLOAD = 200 * MEGABYTE
 
 
 def megabytes(size: float) -> str:
-    return f"{size / MEGABYTE:,.0f} MB" if size >= 10 * MEGABYTE else f"{size / MEGABYTE:.2g} MB"
+    amount = size / MEGABYTE
+    return f"{amount:,.0f} MB" if amount >= 100 else f"{round(amount, 3):.3g} MB"
 
 
 class Budget:

@@ -23,8 +23,8 @@ def configure(level: str) -> None:
 
 
 def adopt_library_logs() -> None:
-    """Send Panel's and Bokeh's records through our handler. Call this after importing them."""
-    for name in ("panel", "bokeh"):
+    """Send the libraries' records through our handler. Call this after importing them."""
+    for name in ("panel", "bokeh", "astropy"):
         library = logging.getLogger(name)
         library.handlers.clear()
         library.propagate = True

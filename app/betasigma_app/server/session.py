@@ -9,10 +9,12 @@ from bokeh.server.contexts import BokehSessionContext
 
 from betasigma_app.page import build_page
 from betasigma_app.resources import asset_path
+from betasigma_app.server.logs import log
 from betasigma_app.server.visits import Visits
 
 # Set by the server itself on the request for a page; a client's own value is overwritten.
 VISIT_HEADER = "X-Betasigma-Visit"
+FAULT = "The page failed because of a fault in betasigma. The server's log has the details."
 
 
 @cache
@@ -35,4 +37,8 @@ def build_session(visits: Visits) -> Any:
     document.on_change(note_activity)
     arguments = {"url": visit.url, "heartbeat": min(60, visits.settings.idle_timeout / 4)}
     document.js_on_event("document_ready", CustomJS(args=arguments, code=_connection_script()))
-    return build_page(visit)
+    try:
+        return build_page(visit)
+    except Exception:  # Panel would show the visitor the traceback, with the server's paths.
+        log.exception("Visit %d got no page", seat.number)
+        return pn.pane.Str(FAULT)

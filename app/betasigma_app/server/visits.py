@@ -101,6 +101,8 @@ class Visits:
             log.info("Visit %d reconnected", seat.number)
             seat.socket.close()
         seat.socket = socket
+        # An update is several small frames, which TCP would otherwise hold back for 40 ms.
+        socket.set_nodelay(True)
 
     def end(self, key: str, ending: Ending) -> None:
         seat = self._seats.pop(key, None)

@@ -72,6 +72,7 @@ class Client:
         headers = {"Origin": f"http://{self.url.netloc}", **self.cookie_header, **headers}
         request = HTTPRequest(url, headers=headers, connect_timeout=120, request_timeout=120)
         connection = await websocket_connect(request, subprotocols=["bokeh", token], max_message_size=2**28)
+        connection.protocol.set_nodelay(True)  # As browsers do.
         socket = BokehSocket(connection)
         await socket.receive("ACK")
         return socket
@@ -122,4 +123,5 @@ class BokehSocket:
 
 
 def visit_url(document):
-    return re.search(r'"([\w/-]*/visit/[\w-]+)"', document)[1]
+    """Taken from the upload box, so this fails if the page was not built."""
+    return re.search(r'"([\w/-]*/visit/[\w-]+)/upload"', document)[1]

@@ -116,7 +116,7 @@ def test_a_server_from_start_to_sigterm(tmp_path, password_file, enter):
     for event in ("Login failed for an unknown user", "Login by 'ada'", "uploaded", "is stopping", "Stopped"):
         assert event in log
     secrets = ("wrong field", "guess", "'s password", "private", page.token[:40], page.url, "Traceback")
-    assert [secret for secret in (*secrets, *client.cookies.values()) if secret in log] == []
+    assert [secret for secret in (*secrets, *client.cookies.values()) if secret in log] == [], log
 
 
 def test_libraries_errors_are_logged_without_queries_or_tokens():

@@ -109,6 +109,15 @@ def test_a_lost_visitor_is_released_after_the_timeout(start, enter, run, uploads
         run(page.client.open_socket(page.token))
 
 
+def test_a_fault_in_the_page_is_logged_and_not_shown(start, run, monkeypatch, caplog):
+    monkeypatch.setattr("betasigma_app.server.session.build_page", lambda visit: 1 / 0)
+    client = Client(start())
+    document = run(run(client.open_socket(client.token())).pull())
+    assert "a fault in betasigma" in document
+    assert "ZeroDivisionError" in caplog.text
+    assert "ZeroDivisionError" not in document
+
+
 @pytest.mark.parametrize("form", ["arrays", "analysis"])
 def test_show_serves_data_in_memory_until_stopped(enter, run, form):
     x = np.arange(3000.0)
@@ -138,6 +147,6 @@ def test_show_serves_data_in_memory_until_stopped(enter, run, form):
 
 def test_show_reports_bad_data_and_a_port_in_use():
     with pytest.raises(bs.InputError):
-        show(np.zeros((3, 3, 3)), open_browser=False)
+        show(np.zeros(10), np.arange(3), open_browser=False)
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(bs.InputError, match="in use"):
         show(np.arange(10.0), port=taken.getsockname()[1], open_browser=False)

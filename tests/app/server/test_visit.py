@@ -42,7 +42,7 @@ def test_new_data_replace_the_old_and_refused_data_change_nothing(limits, tmp_pa
     assert visit.read(small).segments[0].y.size == 2000
     with pytest.raises(InputError, match="smaller file"):
         visit.read(table(tmp_path / "large", 17_000))
-    with pytest.raises(InputError, match="cannot be opened"):
+    with pytest.raises(InputError, match="does not exist"):
         visit.read(tmp_path / "missing")
     assert limits.memory.used == held
 

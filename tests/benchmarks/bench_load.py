@@ -1,0 +1,195 @@
+"""One server process under load, beside a bare Panel page with five Bokeh figures. Loopback only.
+
+    python -m tests.benchmarks.bench_load                  every part
+    python -m tests.benchmarks.bench_load class --class 60  one part: arrival, repaint, class, heavy or memory
+
+Except in `repaint`, which uses Chromium, a time runs from sending a range to receiving its result.
+"""
+
+import argparse
+import asyncio
+import gc
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from astropy.io import fits
+
+import betasigma as bs
+from tests.app.server.running import running_server, wait_until
+from tests.benchmarks.load_clients import Visitor, time_repaints
+
+SMALL, LARGE = 20_000, 5_000_000
+SMALL_LINK, LARGE_LINK = "v=1&file=small.fits", "v=1&file=large.fits"
+BARE = (sys.executable, "-m", "tests.benchmarks.bare_page")
+PERIOD = 3.0
+PAUSE = 0.6  # Long enough for the checks that follow each result.
+random = np.random.default_rng(0)
+
+
+def write_curve(path, size):
+    x = np.arange(float(size))
+    y = 100 + np.sin(x / 40) + random.normal(size=size)
+    fits.BinTableHDU.from_columns(
+        [fits.Column("TIME", "D", array=x), fits.Column("FLUX", "D", array=y)]
+    ).writeto(path)
+
+
+def some_range(size=SMALL):
+    """Most of the data, with round ends that the page will not round further."""
+    step = size // 2000
+    return float(step * random.integers(1, 200)), float(size - step * random.integers(1, 200))
+
+
+def report(what, ours, reference, unit, target):
+    ratio = ours / reference
+    outcome = "met" if ratio <= target else "MISSED"
+    print(f"{what}: {ours:.0f} against {reference:.0f} {unit}, {ratio:.2f} x (at most {target} x: {outcome})")
+
+
+def cpu_seconds(server):
+    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
+
+
+def milliseconds(answers, percentile):
+    return 1000 * np.percentile([answer.seconds for answer in answers], percentile)
+
+
+async def cpu_per_arrival(server, count):
+    before = cpu_seconds(server)
+    visitors = [await Visitor().arrive(server.url) for _ in range(count)]
+    await asyncio.sleep(PAUSE)
+    spent = cpu_seconds(server) - before
+    for visitor in visitors:
+        await visitor.leave(say_so="/upload" in visitor.document)
+    return 1000 * spent / count
+
+
+async def arrival(server, bare):
+    for one in (server, bare):
+        await cpu_per_arrival(one, 3)
+    ours, theirs = await cpu_per_arrival(server, 20), await cpu_per_arrival(bare, 20)
+    report("Server CPU for a new visitor, against the bare page", ours, theirs, "ms", 1.5)
+
+
+def repaint(server, bare):
+    ranges = [some_range() for _ in range(15)]
+    times = time_repaints([f"{server.url}?{SMALL_LINK}", bare.url], ranges, PAUSE)
+    ours, theirs = (1000 * np.median(each[2:]) for each in times)
+    report("Range to repaint in Chromium, against the bare page", ours, theirs, "ms", 1.5)
+
+
+async def keep_changing(visitor, count, period):
+    """Changes at a steady rate, from a random start. A slow answer does not put off the next change."""
+    answers, start = [], time.monotonic() + random.uniform(0, period)
+    for index in range(count):
+        await asyncio.sleep(start + index * period - time.monotonic())
+        answers.append(await visitor.change_range(*some_range()))
+    return answers
+
+
+async def together(visitors, count):
+    each = await asyncio.gather(*(keep_changing(visitor, count, PERIOD) for visitor in visitors))
+    return [answer for answers in each for answer in answers]
+
+
+def count_wrong(answers, path):
+    series = bs.read(path).segments[0]
+    return sum(one.sigma != str(bs.analyze(series, x_range=one.x_range).verdict.sigma) for one in answers)
+
+
+async def classroom(server, folder, size):
+    visitors = [await Visitor().arrive(server.url, SMALL_LINK)]
+    alone = (await keep_changing(visitors[0], 27, PAUSE))[2:]
+    start = time.monotonic()
+    visitors += await asyncio.gather(*(Visitor().arrive(server.url, SMALL_LINK) for _ in range(size - 1)))
+    print(
+        f"{size - 1} more visitors who arrive at once all have a result after {time.monotonic() - start:.1f} s"
+    )
+    await asyncio.sleep(PERIOD)
+    before = cpu_seconds(server)
+    crowd = await together(visitors, 10)
+    cpu = 1000 * (cpu_seconds(server) - before) / len(crowd)
+    for visitor in visitors:
+        await visitor.leave()
+    what = f"95th percentile with {size} visitors, against one alone"
+    report(what, milliseconds(crowd, 95), milliseconds(alone, 95), "ms", 4)
+    wrong, errors = count_wrong(crowd, folder / "small.fits"), server.log().count(" ERROR ")
+    print(
+        f"  medians {milliseconds(crowd, 50):.0f} and {milliseconds(alone, 50):.0f} ms; {cpu:.0f} ms of CPU a change"
+    )
+    print(f"  {len(crowd)} results, {wrong} wrong, {errors} errors in the log (none allowed)")
+
+
+async def heavy(server):
+    others = [await Visitor().arrive(server.url, SMALL_LINK) for _ in range(10)]
+    await asyncio.sleep(PAUSE)
+    before, large = await together(others, 4), []
+    visitor = Visitor()
+
+    async def analyse_without_rest():
+        await visitor.arrive(server.url, LARGE_LINK)
+        while not measuring.done() or not large:
+            large.append(await visitor.change_range(*some_range(LARGE)))
+
+    measuring = asyncio.ensure_future(together(others, 5))
+    await analyse_without_rest()
+    for one in (*others, visitor):
+        await one.leave()
+    what = "Median of ten visitors while another analyses 5 million points, against before"
+    report(what, milliseconds(measuring.result(), 50), milliseconds(before, 50), "ms", 2)
+    print(f"  each large analysis took {milliseconds(large, 50) / 1000:.1f} s")
+
+
+async def come_and_go(server, content, count):
+    """Each uploads a file and changes the range. One in five vanishes without saying so."""
+
+    async def one(index):
+        visitor = await Visitor().arrive(server.url)
+        await visitor.upload(content)
+        await visitor.change_range(*some_range())
+        await visitor.leave(say_so=index % 5 > 0)
+
+    for _ in range(count // 5):
+        await asyncio.gather(*map(one, range(5)))
+    await asyncio.to_thread(wait_until, lambda: server.visitors() == 0, "all have gone")
+    await asyncio.sleep(10)  # Panel collects garbage some seconds after a session ends.
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+async def memory(server, folder):
+    content = (folder / "small.fits").read_bytes()
+    early, late = await come_and_go(server, content, 10), await come_and_go(server, content, 190)
+    report("Memory after 200 visitors, against after 10", late, early, "MB", 1.2)
+    print(f"  {len(server.temporary_files())} temporary files left, {server.log().count(' ERROR ')} errors")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", default=["arrival", "repaint", "class", "heavy", "memory"])
+    parser.add_argument("--class", dest="size", type=int, default=30, help="the number of visitors")
+    args = parser.parse_args()
+    gc.freeze()  # So that the clients' own pauses stay out of the times.
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        write_curve(folder / "small.fits", SMALL)
+        write_curve(folder / "large.fits", LARGE)
+        with running_server("--data", folder) as server, running_server(command=BARE) as bare:
+            if "arrival" in args.parts:
+                asyncio.run(arrival(server, bare))
+            if "repaint" in args.parts:
+                repaint(server, bare)
+            if "class" in args.parts:
+                asyncio.run(classroom(server, folder, args.size))
+            if "heavy" in args.parts:
+                asyncio.run(heavy(server))
+        if "memory" in args.parts:
+            with running_server("--reconnect-timeout", 0.1) as server:
+                asyncio.run(memory(server, folder))
+
+
+if __name__ == "__main__":
+    main()

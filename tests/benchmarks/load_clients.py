@@ -1,0 +1,109 @@
+"""The visitors of the load benchmark: websocket clients that act as the page's scripts do, and a Chromium."""
+
+import asyncio
+import html
+import json
+import re
+import time
+from typing import NamedTuple
+
+from playwright.sync_api import sync_playwright
+
+from tests.app.server.client import Client, visit_url
+from tests.browser.harness import launch_chromium
+
+PATIENCE = 120
+RESULT = re.compile(r'data-sigma=\\"([^\\]*)\\" data-range=\\"([^\\]*)\\"')
+
+
+class Answer(NamedTuple):
+    seconds: float
+    x_range: tuple
+    sigma: str
+
+
+def objects_in(value):
+    if isinstance(value, dict):
+        if value.get("type") == "object":
+            yield value
+        value = list(value.values())
+    if isinstance(value, list):
+        for item in value:
+            yield from objects_in(item)
+
+
+class Visitor:
+    async def arrive(self, url, query=""):
+        self.client = Client(url)
+        self.socket = await self.client.open_socket(await asyncio.to_thread(self.client.token, query))
+        self.document = await self.socket.pull()
+        self.models = list(objects_in(json.loads(self.document)))
+        self.band = next(
+            one["id"] for one in self.models if one.get("attributes", {}).get("name") == "range-band"
+        )
+        await self.socket.send_event("document_ready")
+        if query:
+            await self.wait_for_result(())
+        return self
+
+    async def upload(self, content):
+        path = f"{visit_url(self.document)}/upload"
+        reply = await asyncio.to_thread(self.client.request, "PUT", path, content)
+        box = next(one for one in self.models if one.get("attributes", {}).get("class_name") == "UploadBox")
+        await self.socket.send_event("data_event", model={"id": box["id"]}, data=[reply.json["receipt"]])
+        await self.wait_for_result(())
+
+    async def change_range(self, low, high):
+        start = time.perf_counter()
+        await self.socket.set(self.band, start=low, end=high)
+        sigma = await self.wait_for_result((low, high))
+        return Answer(time.perf_counter() - start, (low, high), sigma)
+
+    async def wait_for_result(self, x_range):
+        async with asyncio.timeout(PATIENCE):
+            while True:
+                patch = await self.socket.receive("PATCH-DOC")
+                for sigma, ends in RESULT.findall(html.unescape(patch.replace("&quot;", '\\"'))):
+                    if tuple(map(float, ends.split())) == x_range:
+                        return sigma
+
+    async def leave(self, say_so=True):
+        self.socket.close()
+        if say_so:
+            await asyncio.to_thread(self.client.request, "DELETE", visit_url(self.document))
+
+
+# From moving the band until two frames after the result is in the document, by when it has been drawn.
+TIME_A_REPAINT = """async ([low, high]) => {
+  const doc = Bokeh.documents[0]
+  const frame = () => new Promise(requestAnimationFrame)
+  const answered = new Promise((resolve) => doc.on_change(function look(event) {
+    if (!String(event.value).includes(`${low}.0 ${high}.0`)) return
+    setTimeout(() => doc.remove_on_change(look))
+    resolve()
+  }))
+  const start = performance.now()
+  doc.get_model_by_name("range-band").setv({start: low, end: high})
+  await answered
+  await frame()
+  await frame()
+  return (performance.now() - start) / 1000
+}"""
+
+
+def time_repaints(urls, ranges, pause):
+    """For each URL, the seconds that each change of range took. The pages take turns."""
+    with sync_playwright() as playwright:
+        browser = launch_chromium(playwright)
+        pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _ in urls]
+        for page, url in zip(pages, urls, strict=True):
+            page.goto(url)
+            page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+            page.locator('.shell[data-busy="true"]').wait_for(state="detached")
+        times = [[] for _ in urls]
+        for x_range in ranges:
+            for page, found in zip(pages, times, strict=True):
+                found.append(page.evaluate(TIME_A_REPAINT, x_range))
+                page.wait_for_timeout(1000 * pause)
+        browser.close()
+    return times
