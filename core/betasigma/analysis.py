@@ -140,7 +140,7 @@ def analyze_layout(series: Series, layout: Layout, usage: Usage, options: Option
         options=options,
         usage=usage,
         grid=grid,
-        verdict=judge(grid, windows, options, series.y_unit),
+        verdict=judge(grid, windows, series.y_unit),
         published=published_search(grid, options),
         median=level,
         der_snr_sigma=der_snr_sigma(layout),

@@ -1,5 +1,6 @@
 """Beta samples, computed a column of the grid at a time because each order builds on the one before."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,15 @@ import numpy as np
 
 from betasigma.arrays import Floats, Indices
 from betasigma.layout import Layout
-from betasigma.weights import even_norm, even_weights, window_indices, window_starts, window_weights
+from betasigma.weights import (
+    divided_difference_weights,
+    even_norm,
+    even_weights,
+    lengths,
+    window_indices,
+    window_starts,
+    window_weights,
+)
 
 # Windows handled at once, so that their weights stay in the processor's cache.
 _BLOCK = 8192
@@ -39,7 +48,7 @@ class Windows:
         elif self.sample == "shifted":
             yield from ((betas, 1.0) for betas in _uneven_shifted(self.x, self.y, orders, jump))
         else:
-            yield from ((self._gathered(order, jump), 1.0) for order in orders)
+            yield from ((_uneven_independent(self.x, self.y, order, jump), 1.0) for order in orders)
 
     def betas(self, order: int, jump: int) -> Floats:
         """One beta for each of `starts`, NaN where the window is dropped."""
@@ -65,14 +74,6 @@ class Windows:
     def has_holes(self) -> bool:
         return bool(np.isnan(self.y).any())
 
-    def _gathered(self, order: int, jump: int) -> Floats:
-        parts = [np.empty(0)]
-        for indices in self.blocks(order, jump):
-            values = self.y[indices]
-            values[1:] -= values[0]
-            parts.append(np.einsum("kw,kw->w", self.weights(indices)[1:], values[1:]))
-        return np.concatenate(parts)
-
 
 def _differences(y: Floats, orders: Sequence[int], jump: int) -> Iterator[Floats]:
     buffers = np.empty(y.size), np.empty(y.size)
@@ -97,8 +98,7 @@ def _uneven_shifted(x: Floats, y: Floats, orders: Sequence[int], jump: int) -> l
 
 def _divided_differences(x: Floats, y: Floats, max_order: int, jump: int) -> Iterator[tuple[Floats, Floats]]:
     """For each order, Newton's divided differences and the squares of the weights that they amount to."""
-    # Any common factor cancels; a typical step keeps the products within floating-point range.
-    typical = jump * (np.fmax.reduce(x) - np.fmin.reduce(x)) / x.size
+    typical = jump * _typical_step(x)
     squares = np.ones((max_order + 2, x.size))
     inverse_squares: list[Floats] = []
     for order in range(max_order + 1):
@@ -113,3 +113,36 @@ def _divided_differences(x: Floats, y: Floats, max_order: int, jump: int) -> Ite
         for k in range(order + 1):
             squares[k, :size] *= inverse_squares[order - k][k * jump : k * jump + size]
         yield y, squares[: order + 2, :size]
+
+
+def _uneven_independent(x: Floats, y: Floats, order: int, jump: int) -> Floats:
+    """Each chunk of (N + 2) j points holds j windows, so a reshape finds them without an index."""
+    points, scale = order + 2, 1 / (jump * _typical_step(x))
+    chunks, rest = divmod(y.size, points * jump)
+    whole = chunks * points * jump
+    xs, ys = (values[:whole].reshape(chunks, points, jump).transpose(1, 2, 0) for values in (x, y))
+    betas = np.empty(chunks * jump + max(rest - (points - 1) * jump, 0))
+    by_chunk = betas[: chunks * jump].reshape(chunks, jump).T
+    step = max(4 * _BLOCK // (points * jump), 1)
+    for first in range(0, chunks, step):
+        block = np.s_[..., first : first + step]
+        by_chunk[block] = _weighted_sums(np.multiply(xs[block], scale, order="C"), ys[block].copy())
+    if betas.size > chunks * jump:
+        last = window_indices(whole + np.arange(betas.size - chunks * jump), order, jump)
+        betas[chunks * jump :] = _weighted_sums(x[last] * scale, y[last])
+    return betas
+
+
+def _weighted_sums(x: Floats, y: Floats) -> Floats:
+    """One beta for each window along the first axis. `y` is overwritten."""
+    weights = divided_difference_weights(x)
+    y[1:] -= y[0]
+    sums: Floats = np.einsum("k...,k...->...", weights[1:], y[1:])
+    return np.divide(sums, lengths(weights), out=sums)
+
+
+def _typical_step(x: Floats) -> float:
+    """Dividing x by this keeps the weights within floating-point range, and as a power of two it is exact."""
+    # Neither end of a layout is empty, but those of a block cut from it may be.
+    ends = np.concatenate([x[:64], x[-64:]])
+    return 2.0 ** math.frexp((np.fmax.reduce(ends) - np.fmin.reduce(ends)) / x.size)[1] if x.size else 1.0

@@ -83,4 +83,4 @@ def _representative_steps(x: Floats) -> Floats:
         firsts = np.linspace(0, steps.size - _STRETCH_STEPS, _STRETCHES).astype(np.intp)
         steps = steps[(firsts[:, None] + np.arange(_STRETCH_STEPS)).ravel()]
     # A step lost in the running sum of the others would make two positions equal.
-    return np.maximum(steps, 1e-12 * steps.sum())
+    return np.asarray(np.maximum(steps, 1e-12 * steps.sum()))

@@ -51,7 +51,7 @@ def _biweight(sizes: Floats, robust_sigma: float) -> float:
         np.square(weight, out=weight)
         slope += 5 * weight.sum() - 4 * total
         spread += np.einsum("i,i,i", u2, weight, weight)
-    return cutoff * math.sqrt(count * spread) / slope / biweight_consistency()
+    return cutoff * math.sqrt(count * spread) / float(slope) / biweight_consistency()
 
 
 @cache

@@ -23,7 +23,7 @@ def kernel(correlation: Floats, estimator: str) -> Floats:
     if estimator.startswith("mv"):
         return correlation**2 / 2
     table = _biweight_table() if estimator == "biweight" else _median_table()
-    return table[(np.abs(correlation) * _TABLE_SIZE + 0.5).astype(np.intp)]
+    return np.asarray(table.take((np.abs(correlation) * _TABLE_SIZE + 0.5).astype(np.intp)))
 
 
 @cache
@@ -32,7 +32,7 @@ def _median_table() -> Floats:
     edges = np.arcsin(np.linspace(0, 1, _TABLE_SIZE + 1))
     r = np.sin((edges[1:] + edges[:-1]) / 2)
     slope = (np.exp(-(QUARTILE**2) / (1 + r)) - np.exp(-(QUARTILE**2) / (1 - r))) / math.pi
-    return np.concatenate([[0], np.cumsum(slope * np.diff(edges))]) / _MEDIAN_SLOPE**2
+    return np.concatenate([[0], np.cumsum(slope * np.diff(edges) / _MEDIAN_SLOPE**2)])
 
 
 @cache

@@ -18,7 +18,8 @@ def paper_errors(grid: Grid, options: Options) -> Floats:
     covariance = covariance_for("mv", options.sample)
     variance = np.array([covariance.between((order, 1), (order, 1)) for order in range(len(grid.sigma))])
     factor = 1 if options.estimator.startswith("mv") else _ROBUST_VARIANCE_FACTOR
-    return grid._paper_sigma * np.sqrt(factor * variance[:, None] / np.maximum(grid.size, 1))
+    relative: Floats = np.sqrt(factor * variance[:, None] / np.maximum(grid.size, 1))
+    return grid._paper_sigma * relative
 
 
 def published_search(grid: Grid, options: Options) -> PublishedVerdict:

@@ -14,21 +14,32 @@ def even_norm(order: int) -> float:
 
 def even_weights(order: int) -> Floats:
     """Unit weights that cancel polynomials of this degree on evenly spaced points."""
-    return np.array([(-1) ** k * float(comb(order + 1, k)) for k in range(order + 2)]) / even_norm(order)
+    return np.array([(-1) ** k * comb(order + 1, k) / even_norm(order) for k in range(order + 2)])
 
 
 def window_weights(x: Floats) -> Floats:
     """Unit weights for windows whose increasing positions run along the first axis."""
-    scaled = (x - x[0]) * ((len(x) - 1) / (x[-1] - x[0]))
-    products = np.ones_like(scaled)
-    for lag in range(1, len(x)):
-        distance = scaled[lag:] - scaled[:-lag]
+    x = np.asarray(x, dtype=np.float64)
+    weights = divided_difference_weights((x - x[0]) * ((len(x) - 1) / (x[-1] - x[0])))
+    weights /= lengths(weights)
+    return weights
+
+
+def divided_difference_weights(x: Floats) -> Floats:
+    """a_k = 1 / prod(x_k - x_l) over the other points l, signed so that a_0 > 0."""
+    products, distance = np.empty_like(x), x[1:] - x[:-1]
+    products[0], products[-1] = distance[0], distance[-1]
+    np.multiply(distance[1:], distance[:-1], out=products[1:-1])
+    for lag in range(2, len(x)):
+        distance = np.subtract(x[lag:], x[:-lag], out=distance[1:])
         products[lag:] *= distance
         products[:-lag] *= distance
-    weights = np.reciprocal(products, out=products)
-    weights[1::2] *= -1
-    weights /= np.sqrt(np.einsum("k...,k...->...", weights, weights))
-    return weights
+    signs = ((-1.0) ** np.arange(len(x))).reshape(-1, *[1] * (x.ndim - 1))
+    return np.divide(signs, products, out=products)
+
+
+def lengths(weights: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.einsum("k...,k...->...", weights, weights)))
 
 
 def window_starts(size: int, order: int, jump: int, sample: str) -> Indices:

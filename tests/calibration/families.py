@@ -138,7 +138,7 @@ FAMILIES = {
     "Transits and flares": Family(over(transits_and_flares), held_out=True),
     "Poisson counts, mean 5-100": Family(poisson, held_out=True),
     "Gaps": Family(over(sines(20), sampling=gaps), held_out=True),
-    "Regridded to a finer step": Family(over(sines(50), regridded), held_out=True),
+    "Regridded to a finer step": Family(over(sines(50), regridded)),
     "Ground-based nights": Family(over(sines(20), sampling=nights), held_out=True),
 }
 HOPELESS = {

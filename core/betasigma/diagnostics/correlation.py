@@ -8,9 +8,8 @@ import numpy as np
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.formatting import format_measurement
 from betasigma.grid import Grid
-from betasigma.options import Options
 from betasigma.rule.columns import SIGNIFICANCE
-from betasigma.rule.slopes import measure_slopes
+from betasigma.rule.slopes import measure_slopes, tightest
 from betasigma.verdict import Verdict
 from betasigma.weights import even_weights
 
@@ -32,7 +31,7 @@ def measure_correlation(residuals: Residuals, grid: Grid, verdict: Verdict) -> C
     if verdict.sigma is None or verdict.error is None:
         return None
     if residuals.cell[1] == 1:
-        return _from_slope(residuals, grid)
+        return _from_slope(residuals)
     order, jump = residuals.cell
     rho = _by_lag(grid, order, jump, verdict.sigma)
     per_log_sigma = float(grid.sigma[order, 0] / verdict.sigma) ** 2 * (order + 2) / (order + 1)
@@ -52,15 +51,14 @@ def _by_lag(grid: Grid, order: int, jump: int, sigma: float) -> list[float]:
     return rho
 
 
-def _from_slope(residuals: Residuals, grid: Grid) -> Correlation | None:
-    """Signal spoils the larger jumps, which leaves only the slope of j = 1, and that may hold signal too."""
-    slopes = measure_slopes(grid, residuals.windows, Options(estimator="robust"))
-    if slopes is None:
+def _from_slope(residuals: Residuals) -> Correlation | None:
+    """Signal spoils the larger jumps, which leaves only the slope of j = 1."""
+    if not (slopes := measure_slopes(residuals.windows)):
         return None
-    per_deficit = 9 / 16 / (1 + max(slopes.deficit, 0))
-    rho = slopes.deficit * per_deficit
-    error = math.hypot(slopes.deficit_error * per_deficit, max(rho, 0) / 2)
-    return _described(rho, error, rho, significant=False) if error < 0.25 else None
+    slope = tightest(slopes)
+    per_deficit = (slope.order + 2) / (2 * slope.order + 2) / (1 + max(slope.deficit, 0))
+    rho, error = slope.deficit * per_deficit, slope.error * per_deficit
+    return _described(rho, error, rho, rho > 4 * error) if error < 0.25 else None
 
 
 def _described(rho: float, error: float, total: float, significant: bool) -> Correlation:

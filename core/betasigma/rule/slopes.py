@@ -1,67 +1,75 @@
-"""The last steps of the first two columns, which tell correlated noise from signal.
+"""The slope of the column j = 1, which tells correlated noise from signal.
 
-With a correlation rho between neighbours, the variance at j = 1 is sigma^2 (1 - 2 rho (N+1)/(N+2)): it
-keeps falling slowly, and its slope says how far below sigma^2 it lies. Signal dies away much faster.
+With a correlation rho between neighbours, the variance at j = 1 is sigma^2 (1 - 2 rho + 2 rho / (N + 2)).
+That is a straight line in 1 / (N + 2) which reaches sigma^2 at N = -1, whereas signal dies away fast.
 """
 
 import math
 from dataclasses import dataclass
 
-from betasigma.betas import Windows
-from betasigma.grid import Grid, compute_grid
-from betasigma.options import Options
-from betasigma.rule.columns import Reading
+import numpy as np
 
-# The share of resolved signal that survives one more order, in variance.
-_SIGNAL_SURVIVAL = 0.6
-_ORDER = 7
+from betasigma.arrays import Floats
+from betasigma.betas import Windows
+from betasigma.covariance import Covariance, covariance_for
+from betasigma.estimators import measure
+from betasigma.rule.columns import FEWEST_BETAS
+
+# Orders of one parity: on regridded data, odd and even orders zigzag.
+_ORDERS = (3, 5, 7, 9, 11, 13)
 
 
 @dataclass(frozen=True)
-class Slopes:
-    """A deficit is sigma^2 over the variance at the top of the column j = 1, minus one.
+class Slope:
+    """The line through the orders `order` - 2 and `order`.
 
-    `deficit` takes the whole last step for correlation. `possible_deficit` leaves out what dies away as
-    fast as signal, and adds what chance could hide. The steps are those of j = 1 and j = 2, in ln(sigma).
+    `variance` is that at `order`, and the line reaches `variance * (1 + deficit)` at N = -1.
     """
 
+    order: int
+    variance: float
     deficit: float
-    deficit_error: float
-    possible_deficit: float
-    first_step: float
-    second_step: float
-    top_sigma: float
+    error: float
 
-    def extrapolated(self, deficit: float) -> float:
-        return self.top_sigma * math.sqrt(1 + max(deficit, 0))
+    def lift(self, errors: float = 0) -> float:
+        """How far up the line points in ln(sigma), if it were this many errors steeper."""
+        return math.log1p(max(self.deficit + errors * self.error, 0)) / 2
 
-    def explains(self, sigma: float, share: float, slack: float = 0) -> bool:
-        """Whether the slope, `slack` errors steeper, accounts for this share of the rise to sigma."""
-        return self.deficit + slack * self.deficit_error >= share * ((sigma / self.top_sigma) ** 2 - 1)
+    def sigma(self, errors: float = 0) -> float:
+        return math.sqrt(self.variance) * math.exp(self.lift(errors))
+
+    def explains(self, sigma: float, share: float, errors: float = 0) -> bool:
+        """Whether the line accounts for this share of the rise in variance up to `sigma`."""
+        return self.deficit + errors * self.error >= share * (sigma**2 / self.variance - 1)
 
 
-def measure_slopes(grid: Grid, windows: Windows, options: Options) -> Slopes | None:
+def measure_slopes(windows: Windows) -> list[Slope]:
     """From shifted biweight estimates, whatever the grid holds: only those are smooth enough in N."""
-    if (options.estimator, options.sample) != ("biweight", "shifted") or options.max_order < _ORDER:
-        smooth = Options(estimator="biweight", max_order=max(options.max_order, _ORDER), max_jump=2)
-        grid = compute_grid(Windows(windows.y, windows.x, "shifted"), smooth)
-    reading = Reading(grid)
-    if len(reading.columns) < 2 or reading.columns[0].top < 2 or reading.columns[1].top < 1:
+    shifted = Windows(windows.y, windows.x, "shifted")
+    covariance = covariance_for("biweight", "shifted", windows.x)
+    slopes: list[Slope] = []
+    lower = np.empty(0)
+    for order, (sums, norm) in zip(_ORDERS, shifted.column(_ORDERS, 1), strict=True):
+        higher = sums / norm
+        if lower.size and (slope := _slope(order, lower[1:-1], higher, covariance)):
+            slopes.append(slope)
+        lower = higher
+    return slopes
+
+
+def tightest(slopes: list[Slope]) -> Slope:
+    """Signal only steepens a slope and chance grows with N, so the lowest bound is the best."""
+    return min(slopes, key=lambda slope: slope.sigma(errors=1))
+
+
+def _slope(order: int, lower: Floats, higher: Floats, covariance: Covariance) -> Slope | None:
+    shared = ~np.isnan(higher)
+    if not shared.all():
+        lower, higher = lower[shared], higher[shared]
+    if higher.size < FEWEST_BETAS or not (variance := measure(higher, "biweight")[0] ** 2):
         return None
-    top, second_top = reading.columns[0].top, reading.columns[1].top
-    last, before = (math.expm1(2 * reading.excess((top - back, 1), (top, 1))) for back in (1, 2))
-    lever = (top + 1) ** 2
-    slow = (last - _SIGNAL_SURVIVAL * (before - last)) / (1 - _SIGNAL_SURVIVAL * min((top + 2) / top, 1.4))
-    error = lever * 2 * grid.difference_error((top - 1, 1), (top, 1))
-    slow_deficit = lever * min(last, slow)
-    return Slopes(
-        deficit=lever * last,
-        deficit_error=error,
-        # Resampling leaves even steps, so uneven data are presumed uncorrelated until shown otherwise.
-        possible_deficit=max(slow_deficit, 0) + 0.7 * error
-        if windows.x is None
-        else slow_deficit - 3 * error,
-        first_step=reading.excess((top - 1, 1), (top, 1)),
-        second_step=reading.excess((second_top - 1, 2), (second_top, 2)),
-        top_sigma=reading.sigma((top, 1)),
-    )
+    a, b = (order - 2, 1), (order, 1)
+    spread = covariance.between(a, a) + covariance.between(b, b) - 2 * covariance.between(a, b)
+    lever = order * (order + 1) / 2
+    step = measure(lower, "biweight")[0] ** 2 / variance - 1
+    return Slope(order, variance, lever * step, lever * 2 * math.sqrt(max(spread, 0) / higher.size))

@@ -27,7 +27,8 @@ def transits(t: Floats, rng: np.random.Generator, *, duration: float, period: fl
     """Dips with a rounded floor, and an ingress that takes a tenth of the duration."""
     distance = np.abs((t + period * rng.uniform(0, 0.3)) % period - period / 2) / (duration / 2)
     covered = np.clip((1 - distance) / 0.2, 0, 1)
-    return -height * covered * (0.7 + 0.3 * np.sqrt(1 - np.minimum(distance, 1) ** 2))
+    floor: Floats = 0.7 + 0.3 * np.sqrt(1 - np.minimum(distance, 1) ** 2)
+    return -height * covered * floor
 
 
 def flares(t: Floats, rng: np.random.Generator, *, decay: float, spacing: float, height: float) -> Floats:

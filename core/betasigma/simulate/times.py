@@ -21,7 +21,7 @@ def gapped(size: int, rng: np.random.Generator, *, gaps: int = 4, missing: float
     """Even steps, with a share of single points missing and a few long gaps."""
     steps = rng.geometric(1 - missing, size).astype(np.float64)
     steps[rng.integers(size, size=gaps)] += np.rint(rng.uniform(0.02, 0.06, gaps) * size) + 10
-    return np.cumsum(steps) - steps[0]
+    return np.cumsum(steps) - float(steps[0])
 
 
 def nightly(size: int, rng: np.random.Generator, *, per_night: int, day: float) -> Floats:

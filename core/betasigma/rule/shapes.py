@@ -1,0 +1,58 @@
+"""The shapes that a grid can have, with one plain sentence for each."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from betasigma.covariance import Cell
+
+
+class Shape(Enum):
+    WHITE = "The estimates level off by N = {order} and agree between j = 1 and j = 2, as for white noise."
+    CORRELATED = "Neighbouring points are correlated, which makes j = 1 too low; the estimates level off at j = {jump}."
+    CORRELATED_BY_SLOPE = "Neighbouring points are correlated, so σ comes from j = 2, the level that the slope of j = 1 points to."
+    CORRELATED_WITH_SIGNAL = (
+        "Neighbouring points are correlated, so σ comes from j = 2, which may still hold some signal."
+    )
+    SHARP = "The signal is too sharp for j = 2, so σ comes from the plateau at j = 1, which no larger jump confirms."
+    SHARP_OR_SMOOTHED = (
+        "σ comes from the plateau at j = 1; larger jumps level off higher, which is unresolved signal unless "
+        "the data were smoothed."
+    )
+    MIXED = (
+        "The estimates level off at j = {jump}, but the betas are far from one Gaussian, so σ is only a typical "
+        "value; a narrower range may give a better one."
+    )
+    UNCHECKED = "There are too few points or cells to cross-check this value; widen the range or the grid."
+    UNDERSAMPLED = (
+        "Something changes from one point to the next faster than noise does{limit}; "
+        "remove that oscillation, or use data with finer sampling."
+    )
+    RED = (
+        "The estimates climb with every jump, as for red noise, which has no single σ{limit}; "
+        "try a larger maximum jump, or model the noise."
+    )
+    NO_PLATEAU = (
+        "The estimates reach no plateau, as for unresolved signal or heavily smoothed noise{limit}; "
+        "try a range with fewer sharp features, or a larger grid."
+    )
+
+
+CONFIRMED = (Shape.WHITE, Shape.CORRELATED, Shape.CORRELATED_BY_SLOPE)
+
+
+@dataclass(frozen=True)
+class Value:
+    """A cell to adopt, with 1-sigma allowances in ln(sigma) for its bias and for tails that are not Gaussian."""
+
+    shape: Shape
+    cell: Cell
+    bias: float
+    tails: float = 0.0
+
+
+@dataclass(frozen=True)
+class NoValue:
+    """`limit` is a cell that bounds sigma from above, if one does."""
+
+    shape: Shape
+    limit: Cell | None
