@@ -10,7 +10,7 @@ from betasigma.simulate.simulation import simulated_series
 
 @dataclass(frozen=True)
 class Family:
-    """`checkable` says that the signal leaves j = 2 usable. A held-out family played no part in the tuning."""
+    """`checkable`: the signal leaves j = 2 usable. A held-out family played no part in the tuning."""
 
     draw: object
     checkable: bool = True

@@ -31,15 +31,13 @@ def judge(grid: Grid, windows: Windows, unit: str) -> Verdict:
 
 def _shortage(reading: Reading, windows: Windows) -> str:
     if not reading.columns:
-        return (
-            f"There are too few usable points for {FEWEST_BETAS} betas; widen the range or check the columns."
-        )
+        return f"Too few points are usable for {FEWEST_BETAS} betas; widen the range or check the columns."
     first = reading.grid.sigma[: reading.columns[0].top + 1, 0]
     sizes = np.abs(windows.y[:: max(windows.y.size // 500, 1)])
     if first.max() == 0 or 0 < first[-1] <= 8 * np.finfo(float).eps * np.nanquantile(sizes, 0.9):
         return "The values hold no measurable noise; check the column and the range, or try the mv estimator."
     if first.min() == 0:
-        return "Most betas are exactly zero, as for sparse counts or a model; try the mv estimator, or bin the data."
+        return "Most betas are exactly zero, as for sparse counts; try the mv estimator, or bin the data."
     return ""
 
 

@@ -123,6 +123,9 @@ def _middle_of(reading: Reading, run: list[Column]) -> Value:
     hidden = cell[1] == 2 and run[-1].order > run[0].order
     climb = max((reading.excess(later.cell, cell) for later in reading.columns[cell[1] :]), default=0)
     spread = max(stdev(heights), min(math.inf if hidden else climb, _ringing(reading)))
+    if run[0].jump > 2 and run[-1] is reading.columns[-1] and len(run) == 2:
+        last_rise = reading.excess(*level_cells(run[0], reading.columns[-3]))
+        return Value(Shape.CORRELATED_AT_EDGE, cell, math.hypot(spread, reading.fall(cell), last_rise))
     return Value(Shape.CORRELATED, cell, math.hypot(spread, reading.fall(cell)))
 
 

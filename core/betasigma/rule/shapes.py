@@ -8,19 +8,27 @@ from betasigma.covariance import Cell
 
 class Shape(Enum):
     WHITE = "The estimates level off by N = {order} and agree between j = 1 and j = 2, as for white noise."
-    CORRELATED = "Neighbouring points are correlated, which makes j = 1 too low; the estimates level off at j = {jump}."
-    CORRELATED_BY_SLOPE = "Neighbouring points are correlated, so σ comes from j = 2, the level that the slope of j = 1 points to."
-    CORRELATED_WITH_SIGNAL = (
-        "Neighbouring points are correlated, so σ comes from j = 2, which may still hold some signal."
+    CORRELATED = (
+        "Neighbours are correlated, which makes j = 1 too low; the estimates level off at j = {jump}."
     )
-    SHARP = "The signal is too sharp for j = 2, so σ comes from the plateau at j = 1, which no larger jump confirms."
+    CORRELATED_BY_SLOPE = (
+        "Neighbours are correlated, so σ comes from j = 2, the level that the slope of j = 1 points to."
+    )
+    CORRELATED_WITH_SIGNAL = (
+        "Neighbours are correlated, so σ comes from j = 2, which may still hold some signal."
+    )
+    CORRELATED_AT_EDGE = (
+        "Points are correlated over several steps, and the estimates level off only in the last two columns; "
+        "raise the largest jump to confirm this."
+    )
+    SHARP = "The signal is too sharp for j = 2, so σ comes from the plateau at j = 1 alone."
     SHARP_OR_SMOOTHED = (
         "σ comes from the plateau at j = 1; larger jumps level off higher, which is unresolved signal unless "
         "the data were smoothed."
     )
     MIXED = (
-        "The estimates level off at j = {jump}, but the betas are far from one Gaussian, so σ is only a typical "
-        "value; a narrower range may give a better one."
+        "The estimates level off at j = {jump}, but the betas are far from one Gaussian, so σ is only "
+        "a typical value; a narrower range may give a better one."
     )
     UNCHECKED = "There are too few points or cells to cross-check this value; widen the range or the grid."
     UNDERSAMPLED = (
@@ -42,7 +50,7 @@ CONFIRMED = (Shape.WHITE, Shape.CORRELATED, Shape.CORRELATED_BY_SLOPE)
 
 @dataclass(frozen=True)
 class Value:
-    """A cell to adopt, with 1-sigma allowances in ln(sigma) for its bias and for tails that are not Gaussian."""
+    """A cell to adopt, with 1-sigma allowances in ln(sigma) for bias and for non-Gaussian tails."""
 
     shape: Shape
     cell: Cell
