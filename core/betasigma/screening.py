@@ -10,9 +10,11 @@ from betasigma.series import Exclusion
 
 Marks = Iterable[tuple[Exclusion, Bools | None]]
 
-_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 10) for part in range(7)]
-_FILLERS = np.array([*_NINES, 9.99, 9.999, 9.9999, 29.999, 1e20, 1e30, 1e32, 1e38, 32768.0])
-_SENTINELS = np.union1d(_FILLERS, _FILLERS.astype(np.float32))
+_NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 8) for part in range(8 - whole)]
+_FILLERS = np.array(
+    [*_NINES, 99999999.0, 999999999.0, 9.99, 9.999, 9.9999, 29.999, 1e20, 1e30, 1e32, 1e38, 32768.0]
+)
+_SENTINELS = np.union1d(_FILLERS, _FILLERS[(_FILLERS < 1e7) | (_FILLERS > 1e10)].astype(np.float32))
 _IMPOSSIBLE_MAGNITUDE = 90.0
 _SHORTEST_PADDING = 3
 _CHANCE = 1e-3
@@ -36,12 +38,10 @@ def screen(
             return reasons
         low, high = kept.min(), kept.max()
     exclude(reasons, Exclusion.SENTINEL, _sentinels(y, reasons, low, high, magnitudes))
-    counted_zeros = None
     if low <= 0 <= high:
-        padding, counted_zeros = _zeros(y)
-        exclude(reasons, Exclusion.PADDING, padding)
+        exclude(reasons, Exclusion.PADDING, _padding(y))
     if error is not None:
-        _screen_errors(reasons, error, counted_zeros, magnitudes)
+        _screen_errors(reasons, y, error, magnitudes)
     return reasons
 
 
@@ -73,28 +73,28 @@ def _sentinels(
     return found
 
 
-def _zeros(y: Floats) -> tuple[Bools | None, Bools | None]:
-    """Padding, which is a run of zeros too long for chance, and the zeros that are counts of nothing."""
+def _padding(y: Floats) -> Bools | None:
+    """Runs of zeros that are too long for chance."""
     zero = y == 0
     if not zero.any():
-        return None, None
+        return None
     edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
     starts, stops = edges[::2], edges[1::2]
     lengths = stops - starts
     others = y.size - lengths.sum()
     if others == 0:
-        return zero, None
+        return zero
     # How often a zero follows another value: unlike the share of zeros, padding does not inflate it.
     rate = min(starts.size / others, 1.0)
     padded = (lengths >= _SHORTEST_PADDING) & (starts.size * rate ** (lengths - 1.0) < _CHANCE)
     among_counts = _among_counts(y, starts, stops)
     if among_counts.any():
         at_end = (starts == 0) | (stops == y.size)
-        very_long = lengths > 30 * np.median(lengths[among_counts])
+        very_long = lengths > 10 * np.median(lengths[among_counts])
         padded &= ~among_counts | (very_long & (at_end | (lengths > y.size / 20)))
     padding = np.zeros(y.size, dtype=bool)
     padding[zero] = np.repeat(padded, lengths)
-    return padding, zero if among_counts.any() and not (y < 0).any() else None
+    return padding
 
 
 def _among_counts(y: Floats, starts: Indices, stops: Indices) -> Bools:
@@ -109,9 +109,7 @@ def _among_counts(y: Floats, starts: Indices, stops: Indices) -> Bools:
     return np.asarray((nearest <= 3.3 * one_count) & recurs)
 
 
-def _screen_errors(
-    reasons: NDArray[np.uint8], error: Floats, counted_zeros: Bools | None, magnitudes: bool
-) -> None:
+def _screen_errors(reasons: NDArray[np.uint8], y: Floats, error: Floats, magnitudes: bool) -> None:
     """Pipelines mark a bad row by an error that is zero, negative, infinite or a fill value."""
     low, high = np.fmin.reduce(error), np.fmax.reduce(error)
     if magnitudes and high >= 9.99:
@@ -120,8 +118,13 @@ def _screen_errors(
         exclude(reasons, Exclusion.ZERO_WEIGHT, error == np.inf)
     if low <= 0 < high:
         unweighted = error <= 0
-        if counted_zeros is not None:
-            unweighted &= ~counted_zeros  # the square root of no counts is no error
+        if _are_few_counts(y[reasons == 0], error[reasons == 0]):
+            unweighted &= y != 0  # the square root of no counts is no error
         # Where hardly any row has an error, zero means "not given".
         if np.count_nonzero(unweighted & (reasons == 0)) < 0.5 * np.count_nonzero(reasons == 0):
             exclude(reasons, Exclusion.ZERO_WEIGHT, unweighted)
+
+
+def _are_few_counts(y: Floats, error: Floats) -> bool:
+    """Never negative, though some values are within a few errors of zero."""
+    return not (y < 0).any() and bool(((y > 0) & (y < 2.5 * error)).any())

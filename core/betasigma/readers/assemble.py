@@ -122,8 +122,8 @@ def _check_size(chosen: list[Picks]) -> None:
         for column in (picks.x.column, picks.error.column, picks.quality.column):
             if column and column.parts and column.parts < picks.y.parts:
                 raise InputError(
-                    f"Column '{excerpt(column.name)}' has {column.parts} parts, and '{excerpt(picks.y.name)}' has "
-                    f"{picks.y.parts}. Choose columns that belong together."
+                    f"Column '{excerpt(column.name)}' has {column.parts} parts, and "
+                    f"'{excerpt(picks.y.name)}' has {picks.y.parts}. Choose columns that belong together."
                 )
 
 

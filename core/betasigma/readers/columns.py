@@ -207,7 +207,9 @@ def _could_be_error_of(column: Column, y: Column, sheet: Sheet) -> bool:
         return False
     words = [word for group in names.ERROR_WORDS.values() for word in group]
     subject = "".join(part for part in column.key.split("_") if part not in words)
-    return not any(other is not y and other.key.replace("_", "") == subject for other in sheet.columns)
+    return not any(
+        other not in (y, column) and other.key.replace("_", "") == subject for other in sheet.columns
+    )
 
 
 def _quality(sheet: Sheet, taken: list[Column | None]) -> Pick:

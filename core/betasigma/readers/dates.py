@@ -45,7 +45,7 @@ def mjd_from_text(texts: list[str]) -> Floats:
     rest = np.isnan(days) & (whole != "").to_numpy()
     if rest.any():
         days[rest] = _to_mjd(whole[rest], format="mixed", dayfirst=_is_day_first(whole[rest].tolist()))
-    return days + fractions
+    return np.asarray(days + fractions)
 
 
 def _to_mjd(dates: Any, **spelling: Any) -> Floats:
@@ -65,7 +65,7 @@ def _is_day_first(dates: list[str]) -> bool:
     month_first = any(int(match[3]) > 12 for match in matches)
     if day_first == month_first:
         raise InputError(
-            f"The date {excerpt(matches[0][0])} could have its day or its month first, and the other dates do "
-            "not settle it. Write the dates as YYYY-MM-DD."
+            f"The date {excerpt(matches[0][0])} could have its day or its month first, and the other dates "
+            "do not settle it. Write the dates as YYYY-MM-DD."
         )
     return day_first

@@ -90,7 +90,8 @@ def _is_faulty_row(line: str, dialect: Dialect) -> bool:
     cells = dialect.split(line)
     if is_comment(line) or not cells or not dialect.numeric[0] or "." not in cells[0].replace(",", "."):
         return False
-    return is_value(cells[0]) and not is_date(cells[0]) and len(cells) <= dialect.width
+    is_plausible = len(cells) <= dialect.width or all(map(is_value, cells))
+    return is_value(cells[0]) and not is_date(cells[0]) and is_plausible
 
 
 def _find_stop(text: bytes, start: int, dialect: Dialect) -> int:

@@ -24,7 +24,8 @@ def read_ecsv(text: bytes) -> Contents:
         header = get_header_from_yaml(line[2:] for line in comments[1:] if not line.startswith("##"))
         described = header["datatype"]
         limits.check(len(described), limits.COLUMNS, "columns")
-        heading = Heading(*([_text(column.get(key)) for column in described] for key in ("name", "unit")))
+        titles, units = ([_text(column.get(key)) for column in described] for key in ("name", "unit"))
+        heading = Heading(titles, units)
         ucds = {column["name"]: _text(dict(column.get("meta") or {}).get("ucd")) for column in described}
         meta = {_text(key).upper(): value for key, value in dict(header.get("meta") or {}).items()}
         has_arrays = any("[" in _text(column.get("subtype")) for column in described)
@@ -35,7 +36,8 @@ def read_ecsv(text: bytes) -> Contents:
     dialect = sniff(text, start, "," if header.get("delimiter") == "," else SPACES)
     if dialect.width != len(described):
         raise InputError(
-            f"The ECSV header lists {len(described)} columns, and the rows have {dialect.width}. Save it again."
+            f"The ECSV header lists {len(described)} columns, and the rows have {dialect.width}. "
+            "Save it again."
         )
     body = read_body(text, start, len(text), dialect)
     columns = tuple(

@@ -1,7 +1,9 @@
 """The axis that an image's header describes: FITS WCS, its older spellings, and echelle polynomials."""
 
+import math
 import re
-from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -75,112 +77,127 @@ def _step(header: Header, axis: int) -> float | None:
     return matrix or increment
 
 
-def _wcs_axis(header: Header, axis: int, pixels: Floats, tables: list[Sheet]) -> Column | None:
+@dataclass(frozen=True)
+class Description:
+    """The WCS keywords of one axis, with the defaults and the older spellings filled in."""
+
+    kind: str
+    name: str
+    unit: str
+    start: float | None
+    step: float | None
+    reference: float
+    flagged_logarithmic: bool
+
+    @property
+    def is_standard(self) -> bool:
+        return _is_standard(self.kind)
+
+    def line(self, pixels: Floats) -> Floats:
+        return (self.start or 0.0) + (self.step or 1.0) * (pixels - self.reference)
+
+
+def _is_standard(kind: str) -> bool:
+    return kind[:4] in _STANDARD and kind[4:5] in ("", "-")
+
+
+def _describe(header: Header, axis: int) -> Description:
     kind = header_text(header, f"CTYPE{axis}").upper()
-    start, step = header_number(header, f"CRVAL{axis}"), _step(header, axis)
-    logarithmic = header_number(header, "DC-FLAG") == 1
-    standard = kind[:4] in _STANDARD and kind[4:5] in ("", "-")
-    # The standard's default is 0, but writers that do not follow it mean the first pixel.
-    reference = header_number(header, f"CRPIX{axis}")
-    reference = (0.0 if standard and not logarithmic else 1.0) if reference is None else reference
     name, unit = _name_and_unit(header, axis, kind)
+    start, step = header_number(header, f"CRVAL{axis}"), _step(header, axis)
+    flagged = header_number(header, "DC-FLAG") == 1
+    if start is None and axis == 1 and ("COEFF0" in header or "W0" in header):
+        start, step = header_number(header, "COEFF0", "W0"), header_number(header, "COEFF1", "WPC")
+        return Description(kind, "wavelength", unit, start, step, 1.0, flagged or "COEFF0" in header)
+    reference = header_number(header, f"CRPIX{axis}")
+    if reference is None:
+        # The standard's default is 0, but writers that do not follow it mean the first pixel.
+        reference = 0.0 if _is_standard(kind) and not flagged else 1.0
+    if step is None and start is not None and _is_standard(kind):
+        step = 1.0
+    return Description(kind, name, unit, start, step, reference, flagged)
 
-    def column(load: Callable[[], Floats], unit: str = unit, guessed: bool = False) -> Column:
-        return Column(f"{name} (WCS)", load, pixels.size, unit=unit, guessed=guessed)
 
-    if kind.endswith("-TAB"):
+def _counts_pixels(wcs: Description, header: Header) -> bool:
+    """Whether the keywords are absent, or only say where a window lay on the detector."""
+    if not wcs.step or (wcs.start is None and not wcs.is_standard):
+        return True
+    if wcs.is_standard or known_unit(wcs.unit) not in ("", "pixel"):
+        return False
+    start = wcs.start or 0.0
+    if wcs.step == 1 and (abs(start - wcs.reference) <= 1 or wcs.kind.startswith("PIX")):
+        return True
+    is_stack = (header_number(header, "NAXIS2") or 1) > 1
+    return is_stack and wcs.name == "axis" and "LOG" not in wcs.kind and not 900 <= start <= 60_000
+
+
+def _wcs_axis(header: Header, axis: int, pixels: Floats, tables: list[Sheet]) -> Column | None:
+    wcs = _describe(header, axis)
+    column = partial(Column, f"{wcs.name} (WCS)", length=pixels.size)
+    if wcs.kind.endswith("-TAB"):
         lookup = _lookup_column(header, axis, 1, tables)
-        places = (start or 0.0) + (step or 1.0) * (pixels - reference)
-        return column(lambda: _tabulated(header, axis, lookup, places, tables), unit or lookup.unit)
-    if start is None and step is None and axis == 1:
-        logarithmic |= "COEFF0" in header
-        start, step, reference = (
-            header_number(header, "COEFF0", "W0"),
-            header_number(header, "COEFF1", "WPC"),
-            1.0,
+        return column(
+            lambda: _tabulated(header, axis, lookup, wcs.line(pixels), tables), unit=wcs.unit or lookup.unit
         )
-    if not step or (start is None and not standard):
+    if _counts_pixels(wcs, header):
         return None
-    start = start or 0.0
-    if (
-        not (unit or standard)
-        and step == 1
-        and abs(start - reference) <= 1
-        or kind.startswith("PIX")
-        and step == 1
-    ):
-        return None
-    linear = start + step * (pixels - reference)
-    base = _log_base(header, axis, kind, logarithmic, start, step, unit)
-    if base:
-        stated = logarithmic or not standard
-        return column(lambda: base**linear, unit or ("Angstrom" if logarithmic else ""), guessed=not stated)
-    if standard and not unit and (name != "wavelength" or abs(start) < 1e-2):
-        unit = (
-            header_text(header, "TIMEUNIT")
-            if name == "time" and "TIMEUNIT" in header
-            else _STANDARD[kind[:4]][1]
-        )
-    if _NONLINEAR.fullmatch(kind):
-        return column(lambda: _by_astropy(header, axis, kind, unit, (start, step, reference), pixels), unit)
-    is_plain = name == "axis" and not unit
-    if is_plain and header.get("NAXIS", 1) > 1 and not 900 <= start <= 60_000:
-        return None  # the offset of a window on a detector
-    return column(lambda: linear, unit)
+    if base := _log_base(wcs, header_text(header, f"CUNIT{axis}")):
+        unit = wcs.unit or ("Angstrom" if wcs.flagged_logarithmic else "")
+        guessed = wcs.is_standard and not wcs.flagged_logarithmic
+        return column(lambda: base ** wcs.line(pixels), unit=unit, guessed=guessed)
+    # The standard's default for a wavelength is the metre, but 5000 of those is no spectrum.
+    if wcs.is_standard and not wcs.unit and (wcs.name != "wavelength" or abs(wcs.start or 0) < 1e-2):
+        stated = header_text(header, "TIMEUNIT") if wcs.name == "time" else ""
+        wcs = replace(wcs, unit=stated or _STANDARD[wcs.kind[:4]][1])
+    if wcs.is_standard and _NONLINEAR.fullmatch(wcs.kind):
+        return column(lambda: _by_astropy(header, axis, wcs, pixels), unit=wcs.unit)
+    return column(lambda: wcs.line(pixels), unit=wcs.unit)
 
 
 def _name_and_unit(header: Header, axis: int, kind: str) -> tuple[str, str]:
     stated = header_text(header, f"CUNIT{axis}") or multispec.attribute(header, axis, "units")
     if stated.lower().startswith(("log", "ln")):
         stated = split_unit(stated)[1] or stated.partition(" ")[2]
-    in_type = known_unit(split_unit(kind)[1] or kind) or ""
-    unit = stated or header_text(header, "WAVEUNIT") or in_type
+    unit = stated or header_text(header, "WAVEUNIT") or known_unit(split_unit(kind)[1] or kind) or ""
     if kind[:4] in _STANDARD:
         return _STANDARD[kind[:4]][0], unit
     label = f"{kind} {multispec.attribute(header, axis, 'label').upper()}"
-    is_wavelength = re.search("WAV|LAM", label) or known_unit(unit) in ("Angstrom", "nm", "um")
-    return "wavelength" if is_wavelength or "DC-FLAG" in header or "COEFF0" in header else "axis", unit
+    is_wavelength = re.search("WAV|LAM|LOG-LIN", label) or known_unit(unit) in ("Angstrom", "nm", "um")
+    return "wavelength" if is_wavelength or header_number(header, "DC-FLAG") in (0, 1) else "axis", unit
 
 
-def _log_base(
-    header: Header, axis: int, kind: str, flagged: bool, start: float, step: float, unit: str
-) -> float:
+def _log_base(wcs: Description, stated_unit: str) -> float:
     """The base, if the header's numbers are logarithms of the coordinate, else 0."""
-    if abs(start) > 20:  # IRAF, too, takes such a start as linear whatever the flag says
+    start, words = wcs.start or 0.0, f"{wcs.kind} {stated_unit.upper()}"
+    if abs(start) > 20:  # no logarithm, whatever the flag says
         return 0.0
-    if flagged:
+    if wcs.flagged_logarithmic:
         return 10.0
-    words = f"{kind} {header_text(header, f'CUNIT{axis}').upper()}"
-    if _NONLINEAR.fullmatch(kind):
+    if _NONLINEAR.fullmatch(wcs.kind):
         # A few Angstrom in tiny steps is a misuse of -LOG for base ten.
-        misused = kind.endswith("LOG") and known_unit(unit) in (None, "", "Angstrom") and 2.9 < start < 4.8
-        return 10.0 if misused and abs(step) < 1e-3 else 0.0
-    if re.search(r"\bLN", words):
-        return float(np.e)
-    if "LOG" in words:
-        return float(np.e) if 6.5 < start < 11 and "10" not in words and "FREQ" not in words else 10.0
-    return 0.0
+        misused = wcs.kind.endswith("LOG") and known_unit(wcs.unit) in (None, "", "Angstrom")
+        return 10.0 if misused and 2.9 < start < 4.8 and abs(wcs.step or 0) < 1e-3 else 0.0
+    if re.search(r"\bLN", words) or ("LOG" in words and 6.5 < start < 11 and not re.search("10|FREQ", words)):
+        return math.e
+    return 10.0 if "LOG" in words else 0.0
 
 
-def _by_astropy(
-    header: Header, axis: int, kind: str, unit: str, line: tuple[float, float, float], pixels: Floats
-) -> Floats:
-    from astropy import units
+def _by_astropy(header: Header, axis: int, described: Description, pixels: Floats) -> Floats:
     from astropy.wcs import WCS
 
-    spelled = known_unit(unit) or (unit if unit in ("J", "1/m") else "")
+    # Logarithms, and most other algorithms, have the same form in any unit.
+    unit = known_unit(described.unit) or _STANDARD[described.kind[:4]][1]
+    parameters = {at: header_number(header, f"PV{axis}_{at}") for at in range(7)}
     with parsing("spectral WCS"):
-        # A logarithmic axis has the same form in any unit, known or not.
-        spelled = spelled or (_STANDARD[kind[:4]][1] if kind.endswith("LOG") or not unit else "unknown")
         wcs = WCS(naxis=1)
-        wcs.wcs.ctype, wcs.wcs.cunit = [kind], [units.Unit(spelled)]
-        wcs.wcs.crval, wcs.wcs.cdelt, wcs.wcs.crpix = ([number] for number in line)
+        wcs.wcs.ctype, wcs.wcs.cunit = [described.kind], [unit]
+        wcs.wcs.crval, wcs.wcs.cdelt = [described.start or 0.0], [described.step]
+        wcs.wcs.crpix = [described.reference]
         wcs.wcs.restfrq = header_number(header, "RESTFRQ", "RESTFREQ") or 0.0
         wcs.wcs.restwav = header_number(header, "RESTWAV") or 0.0
-        given = {at: header_number(header, f"PV{axis}_{at}") for at in range(7)}
-        wcs.wcs.set_pv([(1, at, value) for at, value in given.items() if value is not None])
-        world = wcs.wcs_pix2world(pixels, 1)[0]
-        return np.asarray((world * wcs.wcs.cunit[0]).to_value(spelled))
+        wcs.wcs.set_pv([(1, at, value) for at, value in parameters.items() if value is not None])
+        in_si = wcs.wcs_pix2world(pixels, 1)[0]
+        return np.asarray((in_si * wcs.wcs.cunit[0]).to_value(unit))
 
 
 def _lookup_column(header: Header, axis: int, parameter: int, tables: list[Sheet]) -> Column:

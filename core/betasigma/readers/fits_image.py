@@ -1,7 +1,8 @@
 """FITS images as sheets: rows are segments, unless they hold the wavelength, error and mask."""
 
+import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class Image:
 
     @cached_property
     def values(self) -> Floats:
-        limits.check(int(np.prod(self.shape)), limits.CELLS, "values")
+        limits.check(math.prod(self.shape), limits.CELLS, "values")
         with parsing("FITS image"), np.errstate(all="ignore"):
             stored = np.asarray(self.hdu.data).reshape(self.shape)
             values = stored.astype(np.float64)
@@ -69,94 +70,112 @@ class Group:
     companions: list[tuple[str, Image]] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Layout:
+    """An image seen as a stack of series that run along one of its axes."""
+
+    shape: tuple[int, ...]
+    axis: int
+
+    @property
+    def length(self) -> int:
+        return self.shape[-self.axis]
+
+    @property
+    def stack(self) -> tuple[int, ...]:
+        return tuple(size for axis, size in enumerate(self.shape[::-1], 1) if size > 1 and axis != self.axis)[
+            ::-1
+        ]
+
+    def stacked(self, image: Image) -> Floats:
+        if image.squeezed == (self.length,):
+            return image.values.reshape(self.length)
+        return np.moveaxis(image.values.reshape(self.shape), -self.axis, -1).reshape(*self.stack, self.length)
+
+
 def image_sheet(group: Group, tables: list[Sheet]) -> Sheet:
     main = group.main
-    axis = dispersion_axis(main.header, main.shape)
-    length = main.shape[-axis]
-    stack = tuple(size for at, size in enumerate(main.shape) if size != 1 and at != len(main.shape) - axis)
-    limits.check(length, limits.ROWS, "rows")
-    if len(stack) > 2 or _is_celestial(main.header, main.shape):
-        raise _refusal(main)
-
-    def stacked(image: Image) -> Floats:
-        if image.squeezed != main.squeezed:
-            return image.values.reshape(length)
-        return np.moveaxis(image.values.reshape(main.shape), -axis, -1).reshape(*stack, length)
-
-    bands = find_bands(main.header, stack, length, lambda: stacked(main))
-    if len(stack) == 2 and not bands:
-        raise _refusal(main)
-    parts = int(np.prod(stack)) // (len(bands.names) if bands else 1)
-    limits.check(parts, limits.SEGMENTS, "segments")
-    parts = 0 if parts == 1 else parts
-
-    def column(name: str, image: Image) -> Column:
-        own_parts = parts if image.squeezed == main.squeezed else 0
-        return Column(name, lambda: stacked(image), length, own_parts, image.unit)
-
-    if bands:
-        columns = _band_columns(bands, main, lambda: stacked(main), length, parts)
-        companions = [pair for pair in group.companions if pair[1].squeezed == (length,)]
-    else:
-        columns, companions = [column(group.name, main)], group.companions
-        companions = [pair for pair in companions if pair[1].squeezed in (main.squeezed, (length,))]
-    columns += [column(name, image) for name, image in companions]
-    titles = distinct_names([column.name for column in columns])
-    columns = [replace(column, name=title) for column, title in zip(columns, titles, strict=True)]
+    layout = Layout(main.shape, dispersion_axis(main.header, main.shape))
+    bands = _bands(main, layout)
+    count = math.prod(layout.stack) // (len(bands.names) if bands else 1)
+    limits.check(count, limits.SEGMENTS, "segments")
+    parts = 0 if count == 1 else count
+    columns, members = _columns(group, layout, bands, parts)
     roles = dict(bands.roles) if bands else {"y": columns[0].name}
-    _add_axis(columns, roles, header_axis(main.header, axis, length, parts, tables), tables)
-    if "x" not in roles and parts and length < _ELONGATION * parts:
+    from_header = header_axis(main.header, layout.axis, layout.length, parts, tables)
+    # An array of wavelengths comes before the header's axis, which is often a dummy beside it.
+    axis = _named_axis(columns, roles) or from_header or _axis_elsewhere(columns, tables)
+    if axis is None and layout.length < _ELONGATION * parts:
         raise _refusal(main)
-    members = [
-        (main, roles["y"]),
-        *zip((i for _, i in companions), titles[len(titles) - len(companions) :], strict=True),
-    ]
     return Sheet(
-        columns=tuple(columns),
+        columns=tuple({column.name: column for column in [*columns, axis, from_header] if column}.values()),
         index=main.index,
         name=main.name,
         segment_name=group.tag.upper(),
         header=main.header,
-        roles=roles,
-        members={
-            key: name for image, name in members for key in (str(image.index), image.name.lower()) if key
-        },
+        roles=roles | ({"x": axis.name} if axis else {}),
+        members=members,
         part_names=order_names(main.header, parts) or _numbered(main.header, parts),
         is_image=True,
     )
 
 
-def _band_columns(bands: Bands, main: Image, load: Any, length: int, parts: int) -> list[Column]:
+def _bands(image: Image, layout: Layout) -> Bands | None:
+    """Also refuses what is a picture or a cube."""
+    limits.check(layout.length, limits.ROWS, "rows")
+    if len(layout.stack) > 2 or _is_celestial(image.header, image.shape):
+        raise _refusal(image)
+    bands = find_bands(image.header, layout.stack, layout.length, partial(layout.stacked, image))
+    if len(layout.stack) == 2 and not bands:
+        raise _refusal(image)
+    return bands
+
+
+def _columns(
+    group: Group, layout: Layout, bands: Bands | None, parts: int
+) -> tuple[list[Column], dict[str, str]]:
+    """The columns, and for the number and the name of each image, the column that it became."""
+    columns = _band_columns(bands, group.main, layout, parts) if bands else []
+    shapes_wanted = [(layout.length,)] if bands else [(layout.length,), group.main.squeezed]
+    images = [
+        pair for pair in [(group.name, group.main), *group.companions] if pair[1].squeezed in shapes_wanted
+    ]
+    titles = distinct_names([*(column.name for column in columns), *(name for name, _ in images)])[
+        len(columns) :
+    ]
+    members = {}
+    for title, (_, image) in zip(titles, images, strict=True):
+        own_parts = parts if len(image.squeezed) > 1 else 0
+        columns.append(Column(title, partial(layout.stacked, image), layout.length, own_parts, image.unit))
+        members |= {key: title for key in (str(image.index), image.name.lower()) if key}
+    return columns, members
+
+
+def _band_columns(bands: Bands, image: Image, layout: Layout, parts: int) -> list[Column]:
     def column(band: int, name: str) -> Column:
-        unit = "" if name == bands.roles.get("x") else main.unit
-        return Column(
-            name, lambda: np.take(load(), band, bands.axis), length, parts, unit, guessed=bands.guessed
-        )
+        def load() -> Floats:
+            return np.take(layout.stacked(image), band, bands.axis)
+
+        unit = "" if name == bands.roles.get("x") else image.unit
+        return Column(name, load, layout.length, parts, unit, guessed=bands.guessed)
 
     return [column(band, name) for band, name in enumerate(bands.names)]
 
 
-def _add_axis(
-    columns: list[Column], roles: dict[str, str], from_header: Column | None, tables: list[Sheet]
-) -> None:
-    """An array of wavelengths comes before the header's axis, which is often a dummy beside it."""
-    length = columns[0].length
-    others = [column for column in columns if column.name != roles["y"]]
-    named = [column for column in others if names.axis_rank(column.key) is not None]
-    if not named and "x" not in roles and not from_header:
-        listed = (c for table in tables for c in table.numeric if c.length == length and c.parts < 2)
-        named = [column for column in listed if names.rank(column.key, names.SPECTRAL[:2]) is not None][:1]
-        columns += named
-    if not named and "x" not in roles and not from_header:
-        unnamed = (column for column in others if column.name.startswith("HDU "))
-        for column in [column for column in unnamed if shapes.is_monotonic(column.numbers().values)][:1]:
-            named = [replace(column, guessed=True)]
-            columns[columns.index(column)] = named[0]
-    if named:
-        roles.setdefault("x", min(named, key=lambda column: names.axis_rank(column.key) or 0).name)
-    if from_header:
-        columns.append(from_header)
-        roles.setdefault("x", from_header.name)
+def _named_axis(columns: list[Column], roles: dict[str, str]) -> Column | None:
+    stated = [column for column in columns if column.name == roles.get("x")]
+    named = [c for c in columns if c.name != roles["y"] and names.axis_rank(c.key) is not None]
+    return min(stated or named, key=lambda column: names.axis_rank(column.key) or 0, default=None)
+
+
+def _axis_elsewhere(columns: list[Column], tables: list[Sheet]) -> Column | None:
+    """Wavelengths in a table beside the image, or in an extension without a name."""
+    for column in (column for table in tables for column in table.numeric):
+        fits_image = column.length == columns[0].length and column.parts in (0, 1, columns[0].parts)
+        if fits_image and names.rank(column.key, names.SPECTRAL[:2]) is not None:
+            return column if column.parts != 1 else replace(column, load=column.cells, parts=0)
+    unnamed = (column for column in columns if column.name.startswith("HDU "))
+    return next((replace(c, guessed=True) for c in unnamed if shapes.is_monotonic(c.numbers().values)), None)
 
 
 def _numbered(header: Header, parts: int) -> tuple[str, ...]:

@@ -127,9 +127,9 @@ def _guess_days(days: str, unit: str, x: Column, positions: Floats) -> Choice:
     if _lies_in(positions, *_MJD):
         return Choice(f"{days} - 2400000" if days else "MJD", guessed=True)
     # Ground-based surveys such as OGLE and ASAS drop the first three digits.
-    if _lies_in(positions, 400, 13_000) and np.ptp(shapes.sample(positions)) > 300:
-        if days or (not names.is_known(x.key) and not shapes.is_regular(positions)):
-            return Choice(f"{days or 'HJD'} - 2450000", guessed=True)
+    is_seasonal = _lies_in(positions, 400, 13_000) and np.ptp(shapes.sample(positions)) > 300
+    if is_seasonal and (days or not (names.is_known(x.key) or shapes.is_regular(positions))):
+        return Choice(f"{days or 'HJD'} - 2450000", guessed=True)
     return Choice("d" if days else unit)
 
 

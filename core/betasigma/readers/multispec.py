@@ -1,8 +1,7 @@
-"""IRAF's multispec coordinates, as its specwcs document defines them."""
+"""IRAF's multispec coordinates, as its specwcs document and its source (wfmspec.x) define them."""
 
 import re
-from collections.abc import Iterator
-from itertools import count, islice, takewhile
+from itertools import count, takewhile
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -77,33 +76,32 @@ def _coordinates(fields: list[float], pixels: Floats) -> Floats:
         linear = start + step * (pixels - 1)
         world = 10**linear if sampling == _LOGARITHMIC else linear
     else:
-        world = _sum_of_functions(iter(fields[9:]), pixels)
+        world = _mean_of_functions(fields[9:], pixels)
     # Lines shorter than the image are filled up beyond their valid pixels.
     beyond = (pixels > valid + 0.5) & (pixels[0] == 1) & (valid > 0)
     return np.where(beyond, np.nan, world / (1 + redshift))
 
 
-def _sum_of_functions(fields: Iterator[float], pixels: Floats) -> Floats:
-    terms = []
-    for weight in fields:
-        zero, function, size = _take(fields, 3)
-        terms.append(weight * (zero + _function(int(function), int(size), fields, pixels)))
-    if not terms:
+def _mean_of_functions(fields: list[float], pixels: Floats) -> Floats:
+    """Uses up the fields, one function after another."""
+    total, weights = np.zeros(pixels.size), 0.0
+    while fields:
+        weight, zero, function, size = _take(fields, 4)
+        total += weight * (zero + _function(int(function), int(size), fields, pixels))
+        weights += weight
+    if not weights:
         raise _damaged()
-    return np.asarray(sum(terms))
+    return total / weights
 
 
-def _function(function: int, size: int, fields: Iterator[float], pixels: Floats) -> Floats:
+def _function(function: int, size: int, fields: list[float], pixels: Floats) -> Floats:
     if function == _PIXEL_ARRAY:
         coordinates = _take(fields, size)
         return np.asarray(np.interp(pixels, np.arange(1, size + 1), coordinates))
     if function == _SAMPLED_ARRAY:
-        _take(fields, 1)  # a dummy field
-        pairs = _take(fields, 2 * size).reshape(-1, 2)
-        pairs = pairs[np.argsort(pairs[:, 0])]
-        return np.asarray(np.interp(pixels, pairs[:, 0], pairs[:, 1]))
+        return _sampled(size, fields, pixels)
     first, last = _take(fields, 2)
-    if first == last or size < 1:
+    if first == last or not 0 < size <= len(fields):
         raise _damaged()
     fraction = (pixels - first) / (last - first)
     if function in (_CHEBYSHEV, _LEGENDRE) and size <= _MOST_TERMS:
@@ -122,10 +120,19 @@ def _spline(place: Floats, coefficients: Floats, pieces: int) -> Floats:
     return np.asarray(sum(coefficients[piece + at] * term for at, term in enumerate(basis)))
 
 
-def _take(fields: Iterator[float], size: int) -> Floats:
-    taken = np.array(list(islice(fields, size))) if 0 < size < 10**7 else np.empty(0)
-    if size < 1 or taken.size != size:
+def _sampled(size: int, fields: list[float], pixels: Floats) -> Floats:
+    """The document counts pairs of pixel and coordinate, and IRAF itself counts their numbers."""
+    _take(fields, 1)  # a dummy
+    counts_pairs = len(fields) >= 2 * size and bool((np.diff(fields[: 2 * size : 2]) > 0).all())
+    pairs = _take(fields, 2 * (size if counts_pairs else size // 2)).reshape(-1, 2)
+    return np.asarray(np.interp(pixels, pairs[:, 0], pairs[:, 1]))
+
+
+def _take(fields: list[float], size: int) -> Floats:
+    if not 0 < size <= len(fields):
         raise _damaged()
+    taken = np.array(fields[:size])
+    del fields[:size]
     return taken
 
 

@@ -16,8 +16,9 @@ from betasigma.readers.dialect import NO_TABLE, SPACES, Dialect, is_comment, is_
 from betasigma.readers.text import count_lines, lines_from
 
 _SEPARATOR = "\x1f"
-# Below this size, the parser that returns each number to its last bit costs no time worth saving.
-_EXACT_BYTES = 4_000_000
+# Before 3.1, pandas' quick parser rounds the last bit, and loses digits after a run of leading zeros.
+_QUICK_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_SMALL_BYTES = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -44,17 +45,13 @@ def read_body(text: bytes, start: int, stop: int, dialect: Dialect) -> Body:
 
 
 def _parse(source: io.BytesIO, dialect: Dialect, size: int, **options: Any) -> pd.DataFrame:
-    # The quick parser of pandas 2 loses digits after a run of leading zeros.
-    has_leading_zeros = any(cell.lstrip("-")[2:8] == "000000" != cell[2:] for cell in dialect.rows[0])
+    has_leading_zeros = any(re.match(r"-?0[.,]0{5,}[1-9]", cell) for cell in dialect.rows[0])
+    if not _QUICK_IS_EXACT and (size < _SMALL_BYTES or has_leading_zeros):
+        options["float_precision"] = "round_trip"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame: pd.DataFrame = pd.read_csv(
-            source,
-            header=None,
-            decimal=dialect.decimal,
-            float_precision="round_trip" if size < _EXACT_BYTES or has_leading_zeros else None,
-            encoding_errors="replace",
-            **options,
+            source, header=None, decimal=dialect.decimal, encoding_errors="replace", **options
         )
     return frame
 

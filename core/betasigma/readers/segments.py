@@ -144,6 +144,8 @@ def _by_label(column: Column, size: int) -> list[tuple[str, Rows]]:
     import pandas as pd
 
     cells = np.asarray(column.cells())
+    if size == 0:
+        return [("", slice(None))]
     if cells.shape != (size,) or column.parts:
         raise InputError(
             f"Column '{excerpt(column.name)}' has no label for each row. Split by another column."
@@ -152,13 +154,13 @@ def _by_label(column: Column, size: int) -> list[tuple[str, Rows]]:
     codes, distinct = pd.factorize(native, use_na_sentinel=False)
     if len(distinct) > limits.SEGMENTS:
         raise InputError(
-            f"Column '{excerpt(column.name)}' would give more than the limit of {limits.SEGMENTS:,} segments. "
-            "Split by another column, or by none."
+            f"Column '{excerpt(column.name)}' would give more than the limit of {limits.SEGMENTS:,} "
+            "segments. Split by another column, or by none."
         )
     texts = [
         text if column.is_text else f"{column.name} {text.removesuffix('.0')}" for text in as_text(distinct)
     ]
     numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    codes = np.array([numbers[text] for text in texts], dtype=np.int16)[codes]
-    groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    merged = np.array([numbers[text] for text in texts], dtype=np.int16)[codes]
+    groups = np.split(np.argsort(merged, kind="stable"), np.cumsum(np.bincount(merged))[:-1])
     return [(text or "unlabelled", rows) for text, rows in zip(numbers, groups, strict=True)]

@@ -48,8 +48,8 @@ class Column:
 class Sheet:
     """A table, a worksheet, or an image with its companions.
 
-    `roles` names the columns whose meaning the format itself states. `members` maps the number and the name of
-    each HDU that went into the sheet to its column, if it has just one.
+    `roles` names the columns whose meaning the format itself states. `members` maps the number and the name
+    of each image that went into the sheet to the column that it became.
     """
 
     columns: tuple[Column, ...]

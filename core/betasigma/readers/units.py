@@ -31,7 +31,7 @@ _SPELLINGS = {
     "ppm": r"ppm",
     "e-/s": r"(e-?|electrons?) ?/ ?s(ec)?",
     "W/m2/nm": r"w[ ./]+m(\*\*|\^)?-?2[ ./]+nm((\*\*|\^)?-1)?|w / \(nm m2\)",
-    "": r"-+|none|unitless|dimensionless|n/a|unknown|undefined",
+    "": r"-*|none|unitless|dimensionless|n/a|unknown|undefined",
 }
 _SCALE = re.compile(r"(?:10(?:\*\*|\^)?[({]?|1(?:\.0*)?e)(-\d{1,2})[)}]?[ *.]*", re.I)
 _ERG_PER = re.compile(r"ergs?(?:sec|s|cm|angstroms?|ang|aa|a|å){3}")
