@@ -64,11 +64,14 @@ class Windows:
             return even_weights(len(indices) - 2)[:, None]
         return window_weights(self.x[indices])
 
-    def blocks(self, order: int, jump: int) -> Iterator[Indices]:
-        """The indices of all windows, a block at a time."""
-        starts = self.starts(order, jump)
+    def propagate(self, variance: Floats, order: int, jump: int) -> Floats:
+        """The variance of each beta of the shifted sample, from that of each slot."""
+        starts = window_starts(self.y.size, order, jump, "shifted")
+        parts = [np.empty(0)]
         for first in range(0, starts.size, _BLOCK):
-            yield window_indices(starts[first : first + _BLOCK], order, jump)
+            indices = window_indices(starts[first : first + _BLOCK], order, jump)
+            parts.append((self.weights(indices) ** 2 * variance[indices]).sum(axis=0))
+        return np.concatenate(parts)
 
     @cached_property
     def has_holes(self) -> bool:

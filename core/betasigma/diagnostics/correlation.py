@@ -8,12 +8,11 @@ import numpy as np
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.formatting import format_measurement
 from betasigma.grid import Grid
-from betasigma.rule.columns import SIGNIFICANCE
+from betasigma.rule.columns import Reading
+from betasigma.rule.findings import JUMP_TOLERANCE
 from betasigma.rule.slopes import measure_slopes, tightest
 from betasigma.verdict import Verdict
 from betasigma.weights import even_weights
-
-_NOTABLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,9 @@ def measure_correlation(residuals: Residuals, grid: Grid, verdict: Verdict) -> C
     per_log_sigma = float(grid.sigma[order, 0] / verdict.sigma) ** 2 * (order + 2) / (order + 1)
     chance = grid.difference_error((order, 1), (order, jump))
     error = per_log_sigma * max(chance, verdict.error / verdict.sigma)
-    return _described(rho[1], error, sum(rho[1:]), rho[1] > SIGNIFICANCE * per_log_sigma * chance)
+    return _described(
+        rho[1], error, sum(rho[1:]), Reading(grid).exceeds((order, jump), (order, 1), JUMP_TOLERANCE)
+    )
 
 
 def _by_lag(grid: Grid, order: int, jump: int, sigma: float) -> list[float]:
@@ -58,13 +59,13 @@ def _from_slope(residuals: Residuals) -> Correlation | None:
     slope = tightest(slopes)
     per_deficit = (slope.order + 2) / (2 * slope.order + 2) / (1 + max(slope.deficit, 0))
     rho, error = slope.deficit * per_deficit, slope.error * per_deficit
-    return _described(rho, error, rho, rho > 4 * error) if error < 0.25 else None
+    return _described(rho, error, rho, rho > max(4 * error, JUMP_TOLERANCE)) if error < 0.25 else None
 
 
 def _described(rho: float, error: float, total: float, significant: bool) -> Correlation:
     factor = math.sqrt(max(1 + 2 * total, 0))
     measured = format_measurement(rho, error)
-    if not (significant and rho > _NOTABLE):
+    if not significant:
         message = f"No notable correlation between neighbouring points is seen ({measured})."
         return Correlation(rho, error, factor, False, message)
     message = (

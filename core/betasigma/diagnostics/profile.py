@@ -9,9 +9,9 @@ from betasigma.arrays import Floats
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.estimators import measure
 from betasigma.formatting import format_value, with_unit
-from betasigma.median import median
 from betasigma.snr import Signal
 
+_PROBE = 256
 _SIGNIFICANCE = 3.0
 # A scatter of 10% in sigma moves the single value by 1%, and is where a single error bar starts to mislead.
 _NOTABLE_SCATTER = 0.1
@@ -65,8 +65,13 @@ def _changes(sigma: Floats, relative_error: float) -> bool:
 
 
 def _medians(values: Floats, spans: list[slice]) -> Floats:
-    parts = (values[span][~np.isnan(values[span])] for span in spans)
-    return np.array([median(part) if part.size else np.nan for part in parts])
+    """A typical value for each window, from an even subsample. NaN where all are missing."""
+    length = min(spans[0].stop, _PROBE)
+    picks = np.linspace([span.start for span in spans], [span.stop - 1 for span in spans], length).astype(
+        np.intp
+    )
+    probes = np.sort(values[picks], axis=0)
+    return np.asarray(probes[np.count_nonzero(~np.isnan(probes), axis=0) // 2, np.arange(len(spans))])
 
 
 def _snr(residuals: Residuals, signal: Signal, spans: list[slice], sigma: Floats) -> Floats | None:

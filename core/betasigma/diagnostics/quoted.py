@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from betasigma.core_width import tail_allowance
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.estimators import measure
 from betasigma.formatting import format_measurement
@@ -32,8 +33,10 @@ def check_quoted_errors(residuals: Residuals, verdict: Verdict) -> QuotedErrors 
     normalised = normalised[~np.isnan(normalised)]
     if normalised.size < _FEWEST_BETAS or not (ratio := measure(normalised, residuals.estimator)[0]):
         return None
-    # The verdict's error carries the bias of the cell, which the ratio shares.
-    relative = verdict.error / verdict.sigma * math.sqrt(residuals.betas.size / normalised.size)
+    # The ratio shares the cell's scatter and bias, but right errors take the tails of changing noise away.
+    shared = (verdict.error / verdict.sigma) ** 2 - tail_allowance(residuals.betas, verdict.sigma) ** 2
+    scatter = max(shared * residuals.betas.size, residuals.variance_factor) / normalised.size
+    relative = math.hypot(math.sqrt(scatter), tail_allowance(normalised, ratio))
     differs = abs(math.log(ratio)) > max(_SIGNIFICANCE * relative, _NOTABLE_MISMATCH)
     finding = "agree with it" if not differs else "are too small" if ratio > 1 else "are too large"
     measured = format_measurement(ratio, ratio * relative)

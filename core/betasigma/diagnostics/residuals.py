@@ -49,11 +49,7 @@ class Residuals:
             return None
         errors = self.series.error[self.layout.points.rows]
         variance = self.layout.spread(np.where((errors > 0) & (errors < 1e150), errors, np.nan) ** 2)
-        parts = [
-            (self.windows.weights(indices) ** 2 * variance[indices]).sum(axis=0)
-            for indices in self.windows.blocks(*self.cell)
-        ]
-        quoted = np.sqrt(np.concatenate(parts))[self.kept]
+        quoted = np.sqrt(self.windows.propagate(variance, *self.cell))[self.kept]
         return None if np.isnan(quoted).all() else quoted
 
     @cached_property

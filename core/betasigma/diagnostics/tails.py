@@ -17,6 +17,7 @@ _FAR_SHARE = math.erfc(_FAR / math.sqrt(2))
 _MOST_ROWS = 2000
 # Rounding adds quantum^2 / 12 to the variance, which is 1% of sigma at this ratio.
 _COARSE = 0.5
+_VISIBLE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ def check_tails(residuals: Residuals, noise_changes: bool) -> Tails | None:
     worst = peaks[np.argsort(-sizes[peaks])[:_MOST_ROWS]]
     rows = _culprits(residuals, worst) if heavy else np.empty(0, np.intp)
     quantum = find_quantum(residuals.layout.points.y)
+    quantum = quantum if quantum is not None and quantum > _VISIBLE * sigma else None
     coarse = quantum is not None and quantum > _COARSE * sigma
     message = _tails_text(heavy, peaks.size, expected, noise_changes)
     if quantum is not None:
@@ -106,7 +108,7 @@ def _tails_text(heavy: bool, count: int, expected: float, noise_changes: bool) -
 def _quantum_text(quantum: float, coarse: bool, residuals: Residuals) -> str:
     text = f"The values are quantised in steps of {with_unit(format_value(quantum), residuals.series.y_unit)}"
     if not coarse:
-        return f"{text}, too fine to matter."
+        return f"{text}, which adds under 1% to σ."
     if residuals.estimator.startswith("robust"):
         return f"{text}, which makes a median jump between levels; use the biweight estimator."
     return f"{text}; if that is rounding and not counting, σ includes it."

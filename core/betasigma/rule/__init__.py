@@ -45,7 +45,7 @@ def _with_value(reading: Reading, value: Value) -> Verdict:
     sigma, statistical, shape = reading.sigma(value.cell), reading.relative_error(value.cell), value.shape
     if shape in CONFIRMED and statistical > _WEAKEST_CHECK:
         shape = Shape.UNCHECKED
-    elif shape in CONFIRMED and abs(value.tails) > _WEAKEST_CHECK + statistical:
+    elif shape in CONFIRMED and value.tails > _WEAKEST_CHECK + statistical:
         shape = Shape.MIXED
     order, jump = value.cell
     return Verdict(

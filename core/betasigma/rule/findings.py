@@ -12,26 +12,25 @@ from betasigma.rule.probe import Probe
 from betasigma.rule.shapes import NoValue, Shape, Value
 from betasigma.rule.slopes import tightest
 
-_JUMP_TOLERANCE = 0.03
+JUMP_TOLERANCE = 0.03
 _ALIAS_TOLERANCE = 0.05
 _RED_CLIMB = 0.2
 _RED_FALL = 0.17
 _RINGING = 0.06
 _EXPLAINED_SHARE = 0.35
-_GAUSSIAN_CORE = 0.05
+_GAUSSIAN_TAILS = 0.08
 _ONE_SIDED = 0.65
-_TAIL_WEIGHT = 1.7
 _UNCONFIRMED_HANDICAP = 1.5
 _LARGEST_BIAS = 0.2
 
 
 def find(reading: Reading, probe: Probe) -> Value | NoValue:
-    if refusal := _undersampled(reading) or _red(reading):
-        return refusal
-    white = _white(reading)
-    values = [white] if white else _readings_of_a_rise(reading, probe)
+    plain = _aliased(reading) or _red(reading) or _white(reading)
+    if isinstance(plain, NoValue):
+        return plain
+    values = [plain] if plain else _readings_of_a_rise(reading, probe)
     weighed = [
-        replace(value, tails=_TAIL_WEIGHT * probe.core_excess(value.cell, reading.sigma(value.cell)))
+        replace(value, tails=probe.tails(value.cell, reading.sigma(value.cell)))
         for value in values
         if value.bias <= _LARGEST_BIAS + 2 * reading.relative_error(value.cell)
     ]
@@ -45,11 +44,17 @@ def _cost(value: Value) -> float:
     )
 
 
-def _undersampled(reading: Reading) -> NoValue | None:
+def _aliased(reading: Reading) -> Value | NoValue | None:
     """Signal and correlation both raise larger jumps, so one that is lower has aliased a fast signal."""
     pairs = (level_cells(reading.columns[0], column) for column in reading.columns[1:])
     lower = [b for a, b in pairs if reading.exceeds(a, b, _ALIAS_TOLERANCE, significance=3)]
-    return NoValue(Shape.UNDERSAMPLED, min(lower, key=reading.sigma)) if lower else None
+    if not lower:
+        return None
+    lowest = min(lower, key=reading.sigma)
+    excess = reading.excess((lowest[0], 1), lowest)
+    if excess < _LARGEST_BIAS and reading.columns[0].settled:
+        return Value(Shape.FAST_PATTERN, lowest, _ONE_SIDED * excess)
+    return NoValue(Shape.UNDERSAMPLED, lowest)
 
 
 def _red(reading: Reading) -> NoValue | None:
@@ -74,7 +79,7 @@ def _white(reading: Reading) -> Value | None:
         return Value(Shape.UNCHECKED, first.cell, reading.fall(first.cell))
     second = reading.columns[1]
     one, two = level_cells(first, second)
-    if reading.exceeds(two, one, _JUMP_TOLERANCE):
+    if reading.exceeds(two, one, JUMP_TOLERANCE):
         return None
     # Weak correlation spares j = 2, and signal that is seen to leak there spares j = 1.
     cell, other = (first.cell, two) if second.order > first.order else (two, one)
@@ -94,7 +99,7 @@ def _readings_of_a_rise(reading: Reading, probe: Probe) -> list[Value]:
     plateau = _middle_of(reading, run)
     sigma = reading.sigma(plateau.cell)
     explained = probe.main_slope.explains(sigma, _EXPLAINED_SHARE, errors=1.5)
-    if len(run) == 3 and abs(probe.core_excess(plateau.cell, sigma)) < _GAUSSIAN_CORE:
+    if len(run) == 3 and probe.tails(plateau.cell, sigma) < _GAUSSIAN_TAILS:
         # This looks just like noise. From j = 3 on, smoothed noise and dense lines can both do that.
         return [plateau] if explained or run[0].jump == 2 else []
     return [*values, plateau] if explained else values
@@ -106,7 +111,7 @@ def _agreeing_run(reading: Reading) -> list[Column]:
         run = [lowest]
         for column in reading.columns[index + 1 : index + 3]:
             a, b = level_cells(lowest, column)
-            if reading.exceeds(b, a, _JUMP_TOLERANCE) or reading.exceeds(a, b, 2.5 * _RINGING):
+            if reading.exceeds(b, a, JUMP_TOLERANCE) or reading.exceeds(a, b, 2.5 * _RINGING):
                 break
             run.append(column)
         if lowest.settled and len(run) > 1:

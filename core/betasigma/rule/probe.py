@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from betasigma.betas import Windows
+from betasigma.core_width import tail_allowance
 from betasigma.covariance import Cell
 from betasigma.estimators import measure
 from betasigma.rule.columns import FEWEST_BETAS
 from betasigma.rule.slopes import Slope, measure_slopes
 
-_TAPER = 1.5
 _ORDERS_BEYOND = 6
 
 
@@ -40,15 +40,5 @@ class Probe:
         higher = measure(near[shared + jump * _ORDERS_BEYOND // 2], "biweight")[0]
         return math.log(max(higher / lower, 1))
 
-    def core_excess(self, cell: Cell, sigma: float) -> float:
-        """ln(sigma) over the width of the histogram's core, which outliers and integer counts barely move.
-
-        A Gaussian taper narrows a Gaussian by a known amount, which is then undone.
-        """
-        squares = self._windows.betas(*cell)
-        squares *= 1 / (_TAPER * sigma)
-        # fmin also gives the NaN of dropped windows a weight of nothing.
-        np.fmin(np.square(squares, out=squares), 200, out=squares)
-        taper = np.exp(squares * -0.5)
-        tapered = min(max(float(np.einsum("i,i", squares, taper) / taper.sum()), 1e-6), 1 - 1e-6)
-        return -math.log(_TAPER * math.sqrt(tapered / (1 - tapered)))
+    def tails(self, cell: Cell, sigma: float) -> float:
+        return tail_allowance(self._windows.betas(*cell), sigma)

@@ -26,6 +26,9 @@ class Shape(Enum):
         "σ comes from the plateau at j = 1; larger jumps level off higher, which is unresolved signal unless "
         "the data were smoothed."
     )
+    FAST_PATTERN = (
+        "A weak pattern from one point to the next raises j = 1, so σ comes from j = {jump}, which skips it."
+    )
     MIXED = (
         "The estimates level off at j = {jump}, but the betas are far from one Gaussian, so σ is only "
         "a typical value; a narrower range may give a better one."

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test calibrate bench screenshots system-packages
+
+# Options for `betasigma serve` go in ARGS: make run ARGS="spectrum.fits --port 8000"
+run: $(VENV)/.run
+	$(BIN)/betasigma serve $(ARGS)
+
+test: $(VENV)/.test system-packages
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+calibrate: $(VENV)/.run
+	$(BIN)/python -m tests.calibration.calibrate $(ARGS)
+
+# One benchmark alone: make bench ONLY=core
+ONLY ?= $(patsubst tests/benchmarks/bench_%.py,%,$(sort $(wildcard tests/benchmarks/bench_*.py)))
+bench: $(VENV)/.test system-packages
+	@set -e; for name in $(ONLY); do echo "== $$name"; $(BIN)/python -m tests.benchmarks.bench_$$name $(ARGS); done
+
+screenshots: $(VENV)/.test system-packages
+	$(BIN)/python -m tests.browser.screenshots
+
+system-packages: $(VENV)/.test
+	@sh tests/install-system-packages.sh $(BIN)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test]'
+	@touch $@ $(VENV)/.run
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "betasigma needs Python 3.11 or later. Name one: make $(MAKECMDGOALS) PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv $(VENV)

@@ -1,0 +1,63 @@
+"""Print the calibration of the verdict, beside the published rule and DER_SNR, as Markdown tables."""
+
+import argparse
+import math
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from betasigma.options import DEFAULT_ESTIMATOR, ESTIMATORS
+from tests.calibration.families import FAMILIES, HOPELESS
+from tests.calibration.scoring import run_family
+
+METHODS = ("Our verdict", "Published rule", "DER_SNR")
+
+
+def percent(share, style=".0f"):
+    return "–" if math.isnan(share) else f"{100 * share:{style}}"
+
+
+def summary(score):
+    parts = (
+        percent(score.given),
+        percent(score.coverage),
+        percent(score.bias, "+.1f"),
+        percent(score.width, ".1f"),
+    )
+    return " / ".join(parts)
+
+
+def print_table(size, results):
+    print(f"\nn = {size:,}. In %: value given / truth within 2 errors / median bias / median error\n")
+    print(f"| Family | Consistent | {' | '.join(METHODS)} |\n|---|---|---|---|---|")
+    for result in results:
+        if result.name in FAMILIES:
+            name = result.name + (" (held out)" if FAMILIES[result.name].held_out else "")
+            cells = [summary(result.scores[method]) for method in METHODS]
+        else:
+            name = f"{result.name} (hopeless)"
+            cells = [percent(result.scores[method].given) for method in METHODS]
+        print(f"| {name} | {percent(result.consistent)} | {' | '.join(cells)} |", flush=True)
+    white = next(result for result in results if result.name == "White noise")
+    print(f"\nOn white noise the median error is {white.width_over_ideal:.2f} x sigma / sqrt(2n).")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=400)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[300, 3000, 30000])
+    parser.add_argument("--estimator", choices=ESTIMATORS, default=DEFAULT_ESTIMATOR)
+    args = parser.parse_args()
+    misses = []
+    with ProcessPoolExecutor() as pool:
+        for size in args.sizes:
+            run = partial(run_family, size=size, trials=args.trials, estimator=args.estimator)
+            results = list(pool.map(run, FAMILIES | HOPELESS))
+            print_table(size, results)
+            misses += [f"{r.name}, n = {size:,}: {target}" for r in results for target in r.misses()]
+    print("\nMissed:\n" + "\n".join(misses) if misses else "\nEvery target is met.")
+    return 1 if misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

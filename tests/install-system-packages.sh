@@ -1,0 +1,23 @@
+#!/bin/sh
+# Installs Chromium and nginx for the tests, where they are missing. $1 is the environment's bin folder.
+set -eu
+PATH="$PATH:/usr/sbin"
+
+has() { command -v "$1" >/dev/null 2>&1; }
+has_browser() { has chromium || has chromium-browser || has google-chrome; }
+
+missing=""
+has_browser || missing="chromium"
+has nginx || missing="$missing nginx-light"
+[ -n "$missing" ] || exit 0
+
+if has apt-get && { [ "$(id -u)" = 0 ] || has sudo; }; then
+    as_root=""
+    [ "$(id -u)" = 0 ] || as_root="sudo"
+    echo "Installing for the tests: $missing"
+    $as_root apt-get update -qq
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq $missing
+else
+    has_browser || "$1/playwright" install chromium
+    has nginx || echo "nginx is not installed, so its test will be skipped." >&2
+fi
