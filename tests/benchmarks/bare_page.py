@@ -28,7 +28,7 @@ def bare_page():
     top.add_tools(RangeTool(x_range=band, start_gesture="pan"))
     small = [figure(height=250, sizing_mode="stretch_width") for _ in range(4)]
     sources = [plot.line("x", "y", source=thinned(0, POINTS, 100)).data_source for plot in small]
-    label = pn.pane.HTML('<p data-sigma="0" data-range="">range</p>')
+    label = pn.pane.HTML('<p data-busy="false" data-range="">range</p>')
 
     def follow(*_):
         with pn.io.hold():

@@ -73,19 +73,16 @@ class Visitor:
             await asyncio.to_thread(self.client.request, "DELETE", visit_url(self.document))
 
 
-# From moving the band until two frames after the result is in the document, by when it has been drawn.
-TIME_A_REPAINT = """async ([low, high]) => {
-  const doc = Bokeh.documents[0]
+# From moving the band until the frame after the one that shows the result, by when the plots are drawn.
+TIME_A_REPAINT = """async (result, [low, high]) => {
   const frame = () => new Promise(requestAnimationFrame)
-  const answered = new Promise((resolve) => doc.on_change(function look(event) {
-    if (!String(event.value).includes(`${low}.0 ${high}.0`)) return
-    setTimeout(() => doc.remove_on_change(look))
-    resolve()
-  }))
+  const root = result.getRootNode()
   const start = performance.now()
-  doc.get_model_by_name("range-band").setv({start: low, end: high})
-  await answered
-  await frame()
+  Bokeh.documents[0].get_model_by_name("range-band").setv({start: low, end: high})
+  while (!root.querySelector(`[data-range="${low}.0 ${high}.0"]`)) {
+    if (performance.now() - start > 60000) throw new Error(`No result came for ${low} to ${high}`)
+    await frame()
+  }
   await frame()
   return (performance.now() - start) / 1000
 }"""
@@ -99,11 +96,11 @@ def time_repaints(urls, ranges, pause):
         for page, url in zip(pages, urls, strict=True):
             page.goto(url)
             page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-            page.locator('.shell[data-busy="true"]').wait_for(state="detached")
+            page.locator('[data-busy="false"]').wait_for(state="attached")
         times = [[] for _ in urls]
         for x_range in ranges:
             for page, found in zip(pages, times, strict=True):
-                found.append(page.evaluate(TIME_A_REPAINT, x_range))
+                found.append(page.locator("[data-range]").evaluate(TIME_A_REPAINT, x_range))
                 page.wait_for_timeout(1000 * pause)
         browser.close()
     return times

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from importlib import import_module
 
 log = logging.getLogger("betasigma.server")
 
@@ -23,8 +24,9 @@ def configure(level: str) -> None:
 
 
 def adopt_library_logs() -> None:
-    """Send the libraries' records through our handler. Call this after importing them."""
+    """Send the libraries' records through our handler."""
     for name in ("panel", "bokeh", "astropy"):
+        import_module(name)  # Each sets up its logger on import, and astropy fails if that exists already.
         library = logging.getLogger(name)
         library.handlers.clear()
         library.propagate = True
