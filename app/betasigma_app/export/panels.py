@@ -179,7 +179,7 @@ def _write_values(axes: Axes, analysis: Analysis, reference: float) -> None:
     for order, column in np.argwhere(np.isfinite(grid.sigma)):
         value, error = (each[order, column] / 10.0**power for each in (grid.sigma, grid.error))
         # A cell has room for three digits.
-        text = format_value(value, max(error, value / 10))
+        text = format_value(value, max(error, value / 28))
         axes.text(column + 1, order, text, ha="center", va="center_baseline", size=size)
     unit = f"$10^{{{power}}}$ " * bool(power) + _plain(analysis.series.y_unit)
     axes.annotate(

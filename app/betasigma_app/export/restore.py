@@ -104,9 +104,9 @@ class _Restoration:
     def _request(self, source: Source) -> str:
         wanted = self._saved.provenance
         if wanted.origin == "arrays":
-            return f"This result was made from “{wanted.name}”, which is no file. Open those data, then load it again."
+            return f"This result is of “{wanted.name}”, not of a file. Open those data, then load it again."
         if source.name == wanted.name:
-            return f"This is not the “{wanted.name}” of the saved result: the checksums differ. Open the original."
+            return f"The saved result is of another “{wanted.name}”: the checksums differ. Open the original."
         return (
             f"The saved result was made from “{wanted.name}”. Open that file, and its view will be restored."
         )

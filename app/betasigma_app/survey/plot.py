@@ -8,7 +8,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import HoverTool
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, HoverTool
 
 from betasigma.arrays import Floats
 from betasigma.formatting import format_value
@@ -17,9 +17,12 @@ from betasigma.survey import Row
 from betasigma.survey.relation import HIGH_ORDER, square_root_scale
 from betasigma_app.page.theme import Palette
 from betasigma_app.page.views.plots import axis_label
+from betasigma_app.resources import asset_path
 
 # How near a click must be to a point, as a share of the axes.
 REACH = 0.025
+TICKS = asset_path("survey", "log-ticks.js").read_text(encoding="utf-8")
+TICK_LABEL = asset_path("survey", "tick-label.js").read_text(encoding="utf-8")
 TOOLTIPS = [("File", "@file"), ("σ", "@value"), ("Order N", "@order")]
 
 
@@ -87,7 +90,9 @@ def survey_figure(scatter: Scatter, colours: Palette, on_click: Callable[[Row], 
         layers.insert(
             0, relation.opts(color=colours.muted, line_dash="dashed", line_width=1.5, backend="bokeh")
         )
-    return hv.Overlay(layers).opts(
+    return hv.Overlay(
+        [layer.opts(default_tools=["box_zoom", "reset"], backend="bokeh") for layer in layers]
+    ).opts(
         logx=True,
         logy=True,
         xlim=x_limits,
@@ -98,9 +103,8 @@ def survey_figure(scatter: Scatter, colours: Palette, on_click: Callable[[Row], 
         show_grid=True,
         show_legend=False,
         shared_axes=False,
-        default_tools=["box_zoom", "reset"],
         active_tools=["box_zoom"],
-        hooks=[lambda plot, _: _listen(plot.state, scatter, on_click)],
+        hooks=[_finish_axes, lambda plot, _: _listen(plot.state, scatter, on_click)],
         backend="bokeh",
     )
 
@@ -124,12 +128,24 @@ def _limits(values: Floats) -> tuple[float, float]:
     return low / margin, high * margin
 
 
+def _finish_axes(plot: Any, _: object) -> None:
+    figure = plot.state
+    figure.name = "survey"
+    figure.toolbar.logo = None
+    for axis in figure.axis:
+        axis.ticker = CustomJSTicker(major_code=TICKS)
+        axis.formatter = CustomJSTickFormatter(code=TICK_LABEL)
+    for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):
+        grid.ticker = axis.ticker
+    # The browser colours these for the theme, and need not report each change to the server.
+    for part in (figure, *figure.axis, *figure.grid):
+        part.syncable = False
+
+
 def _listen(figure: Any, scatter: Scatter, on_click: Callable[[Row], None]) -> None:
     def tapped(event: Any) -> None:
         x_span, y_span = (np.log10(each.end / each.start) for each in (figure.x_range, figure.y_range))
         if event.x and event.y and (row := scatter.nearest(event.x, event.y, (x_span, y_span))):
             on_click(row)
 
-    figure.name = "survey"
-    figure.toolbar.logo = None
     figure.on_event(Tap, tapped)

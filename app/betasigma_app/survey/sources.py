@@ -1,4 +1,4 @@
-"""Where a survey's curves come from. Each kind can measure one of its members, and open it on the main page."""
+"""Where a survey's curves come from. Each kind can measure a member, and open it on the main page."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -58,7 +58,7 @@ def _simulated_row(name: str, settings: Settings) -> Row:
 
 @dataclass(frozen=True)
 class Files(Collection):
-    """Uploads by their names, or files of the group. `names` is empty for a saved table, which is not measured."""
+    """Uploads or files of the group. `names` is empty for a saved table, which is not measured again."""
 
     title: str
     visit: Visit
@@ -113,7 +113,7 @@ def by_name(uploads: Sequence[Upload]) -> dict[str, Path]:
 
 
 def _name_in_group(group: GroupFolder, file: str) -> str:
-    """A saved table holds paths as they were typed, so the longest tail of one that the folder has is taken."""
+    """A saved table holds paths as they were typed, so take the longest tail that the folder has."""
     parts = PureWindowsPath(file).parts
     for name in (file, *("/".join(parts[start:]) for start in range(len(parts)))):
         try:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
-from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.formatting import format_measurement, format_value
 from betasigma.results.cells import printable
 from betasigma.survey import Row
 from betasigma_app.export.parts import TabPart
@@ -77,15 +77,16 @@ class SurveyTable(TabPart):
 
 
 def _cells(row: Row) -> dict[str, str]:
-    sigma = "" if row.upper_limit is None else f"< {with_unit(format_value(row.upper_limit), row.y_unit)}"
+    sigma = "" if row.upper_limit is None else f"< {format_value(row.upper_limit)}"
     if row.sigma is not None and row.sigma_error is not None:
-        sigma = format_measurement(row.sigma, row.sigma_error, row.y_unit)
+        sigma = format_measurement(row.sigma, row.sigma_error)
     cells = {
         "file": row.file,
         "segment": row.segment_name,
         "note": f"{row.reason} {row.warnings}".strip(),
         "median": "" if row.median is None else format_value(row.median),
         "sigma": sigma,
+        "unit": row.y_unit if sigma else "",
         "order": "" if row.order is None else str(row.order),
         "published_order": "" if row.published_order is None else str(row.published_order),
         "snr": "" if row.snr is None else format_value(row.snr, row.snr_error),

@@ -1,6 +1,6 @@
 """One line of a survey: what was measured in one segment of one file."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -50,6 +50,8 @@ class Row:
     x_min: float | None = _column(float, "Lowest position used", unit_from="x_unit")
     x_max: float | None = _column(float, "Highest position used", unit_from="x_unit")
     x_unit: str = _column(str, "Unit of the positions")
+    x_label: str = _column(str, "Column or axis that gave the positions")
+    y_label: str = _column(str, "Column that gave the values")
     points_used: int | None = _column(int, "Points that entered the analysis")
     points_total: int | None = _column(int, "Rows in the segment")
     reason: str = _column(str, "Why the status is what it is")
@@ -89,6 +91,8 @@ class Row:
             x_min=x_min,
             x_max=x_max,
             x_unit=series.x_unit,
+            x_label=series.x_label,
+            y_label=series.y_label,
             points_used=analysis.usage.used,
             points_total=analysis.usage.total,
             reason=verdict.reason,
@@ -107,7 +111,15 @@ def measure_file(path: Path, settings: Settings) -> list[Row]:
 def measure_dataset(dataset: Dataset, settings: Settings, *, file: str) -> list[Row]:
     every = settings.segment is None
     indices = range(len(dataset.segments)) if every else [find_segment(dataset, settings.segment)]
-    return [measure_series(dataset.segments[index], settings, file=file, segment=index) for index in indices]
+    rows = [measure_series(dataset.segments[index], settings, file=file, segment=index) for index in indices]
+    return [replace(row, warnings=" ".join([*_guesses(dataset), row.warnings]).strip()) for row in rows]
+
+
+def _guesses(dataset: Dataset) -> list[str]:
+    """Nobody looks at each file of a survey, so a guess that decides the numbers is a warning."""
+    guessed = {name: choice.value for name, choice in dataset.choices.items() if choice.guessed}
+    listed = ", ".join(f"{name} = {guessed[name]}" for name in ("hdu", "x", "y", "error") if name in guessed)
+    return [f"The reader guessed {listed}."] if listed else []
 
 
 def measure_series(series: Series, settings: Settings, *, file: str, segment: int = 0) -> Row:

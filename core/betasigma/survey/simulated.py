@@ -13,7 +13,7 @@ CADENCE = 32 / 86400
 START = 3925.0
 # In the paper, 1499 of 1640 stars needed no order above zero.
 PULSATING_SHARE = 0.09
-NOISY_SHARE = 0.03
+NOISY_SHARE = 0.06
 POINTS_PER_ORBIT = 193
 READ_NOISE = 60.0
 
@@ -34,12 +34,11 @@ def simulated_curve(index: int, *, size: int = 4000, seed: int = 0) -> Simulatio
         y=signal + sigma * random.standard_normal(size),
         error=np.full(size, np.hypot(np.sqrt(flux), READ_NOISE)),
         exclusion=np.zeros(size, np.uint8),
-        name=curve_name(index),
         kind="lightcurve",
         x_label="Time",
         y_label="Flux",
         x_unit="d",
-        y_unit="electron",
+        y_unit="e-",
     )
     return Simulation(series=series, signal=signal, local_sigma=np.full(size, sigma))
 

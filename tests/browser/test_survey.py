@@ -1,0 +1,73 @@
+from playwright.sync_api import expect
+
+import betasigma as bs
+from betasigma.survey.loading import load_survey
+from betasigma.survey.simulated import simulated_curve
+from tests.browser.driving import open_app, open_tab
+from tests.browser.test_export import download, expect_sigma
+from tests.core.results.samples import MARKUP, write_spectrum
+
+# Where a point is on the screen, once the figure that holds it has been drawn.
+PLACE = """([x, y]) => {
+  const view = [...Bokeh.index.all_views()].find((each) => each.model.name === "survey")
+  const sources = view?.model.renderers.map((each) => each.data_source) ?? []
+  if (!view?.is_idle || !sources.some((source) => [...source.data.sigma].includes(y))) return null
+  const box = view.el.getBoundingClientRect()
+  return box.width > 100 && [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+}"""
+
+
+def point_at(page, analysis):
+    place = page.wait_for_function(PLACE, arg=[analysis.median, analysis.verdict.sigma]).json_value()
+    page.mouse.move(*place)
+    return place
+
+
+def send(page, paths):
+    page.locator(".survey input[type=file]").set_input_files(paths)
+
+
+def test_the_simulated_survey_sorts_and_opens_a_curve(page, server):
+    open_app(page, server.url, "tab=survey")
+    expect(page.locator(".survey .state")).to_contain_text("200 rows")
+    counts = page.locator(".counts tbody tr").first.locator("td").all_inner_texts()
+    assert sum(map(int, counts)) == 200
+
+    heading = page.get_by_role("columnheader", name="σ / quoted")
+    for direction in ("ascending", "descending"):
+        heading.get_by_role("button").click()
+        expect(heading).to_have_attribute("aria-sort", direction)
+    ratios = [float(text) for text in page.locator("td.quoted_ratio").all_inner_texts()]
+    assert ratios == sorted(ratios, reverse=True)
+    assert ratios[0] > 2
+
+    name = page.locator("td.file button").first.inner_text()
+    noisiest = bs.analyze(simulated_curve(int(name[-4:])).series)
+    page.mouse.click(*point_at(page, noisiest))
+    expect_sigma(page, noisiest.verdict)
+    expect(page.locator(".estimate")).to_be_visible()
+
+
+def test_uploads_become_a_survey_that_is_saved_and_loaded_again(page, server, tmp_path):
+    names = {f"{MARKUP}.csv": 100, "bright.csv": 10_000, "middle.csv": 900}
+    paths = [write_spectrum(tmp_path / name, level=level, sigma=level**0.5) for name, level in names.items()]
+    (tmp_path / "empty.csv").touch()
+    faint = bs.analyze(bs.read(paths[0]).segments[0])
+    open_app(page, server.url, "tab=survey")
+    send(page, [*paths, tmp_path / "empty.csv"])
+    expect(page.locator(".survey .state")).to_contain_text("4 rows, 1 failed")
+    expect(page.locator("td.file button")).to_have_text([*names, "empty.csv"])
+
+    place = point_at(page, faint)
+    expect(page.locator(".bk-tooltip-row-value").first).to_contain_text(MARKUP)
+    assert page.locator("img[src=x]").count() == 0
+    page.mouse.click(*place)
+    expect_sigma(page, faint.verdict)
+
+    open_tab(page, "Survey")
+    table = download(page, "Download the table as FITS", tmp_path)
+    assert load_survey(table).rows[0].sigma == faint.verdict.sigma
+    send(page, [table, paths[1]])
+    expect(page.locator(".about h2")).to_have_text("survey.fits")
+    page.get_by_role("button", name="bright.csv").click()
+    expect_sigma(page, bs.analyze(bs.read(paths[1]).segments[0]).verdict)
