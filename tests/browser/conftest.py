@@ -3,7 +3,8 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.harness import launch_chromium, running_server, watch_for_problems
+from tests.app.server.running import running_server
+from tests.browser.harness import launch_chromium, watch_for_problems
 
 TIMEOUT_MS = 60_000
 expect.set_options(timeout=TIMEOUT_MS)

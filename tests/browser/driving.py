@@ -23,3 +23,40 @@ def open_tab(page, title):
 
 def upload(page, path):
     page.locator(".sidebar input[type=file]").set_input_files(path)
+
+
+def type_range(page, low, high):
+    """Type both ends, and wait for the result."""
+    for name, value in (("From", low), ("To", high)):
+        page.get_by_label(name, exact=True).fill(str(value))
+    page.keyboard.press("Enter")
+    ends = " ".join(str(float(end)) for end in sorted((low, high)))
+    expect(verdict(page)).to_have_attribute("data-range", ends)
+    settle(page)
+
+
+def verdict(page):
+    return page.locator(".estimate").get_by_role("region", name="Verdict")
+
+
+def shown_range(page):
+    """The range of the result that is on the page."""
+    return tuple(map(float, verdict(page).get_attribute("data-range").split())) or None
+
+
+def point_on_data(page, x):
+    """Where on the screen this x is, half way up the plot of the data."""
+    return page.evaluate(
+        """(x) => {
+            const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("data"))
+            const {left, top} = view.el.getBoundingClientRect()
+            return [left + view.frame.x_scale.compute(x), top + view.frame.bbox.vcenter]
+        }""",
+        x,
+    )
+
+
+def plotted(page, source, column):
+    """A column of what a plot has been sent."""
+    script = "([name, column]) => [...Bokeh.documents[0].get_model_by_name(name).data[column]]"
+    return page.evaluate(script, [source, column])

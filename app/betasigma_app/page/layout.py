@@ -1,7 +1,7 @@
 """The page as a whole: the bar of tabs, the frame around the views, and the address."""
 
 import panel as pn
-from panel_material_ui.template import Page
+from panel_material_ui.template.base import Page
 
 from betasigma_app.page import arrival, link, tabs, theme
 from betasigma_app.page.fragment import Templated, stylesheet

@@ -49,10 +49,10 @@ class CurvesView(Templated):
         levels = [
             (level / scale, colour, dash)
             for level, colour, dash in [
-                (analysis.verdict.sigma, colours.text, "dashed"),
-                (self.state.source.true_sigma, colours.truth, "dotted"),
+                (analysis.verdict.sigma, colours.text, plots.DASHED),
+                (self.state.source.true_sigma, colours.truth, plots.DOTTED),
             ]
-            if level is not None
+            if level
         ]
         self._draw_lines(x, sigma, [colour for _, colour, _ in keys], levels)
         self._draw_points(x, sigma, error, keys)
@@ -67,7 +67,7 @@ class CurvesView(Templated):
         self.draw(
             keys=[(jump, colour, MARKERS[marker]) for jump, colour, marker in keys],
             adopted=analysis.verdict.sigma is not None,
-            truth=self.state.source.true_sigma is not None,
+            truth=bool(self.state.source.true_sigma),
             cut=top < high,
             colours=colours,
         )

@@ -56,7 +56,7 @@ class HistogramView(Templated):
             found=found,
             sigma=with_unit(format_value(found.sigma), unit) if found.size and found.sigma > 0 else "",
             adopted=state.analysis.verdict.sigma is not None,
-            truth=state.source.true_sigma is not None,
+            truth=bool(state.source.true_sigma),
             colours=colours,
         )
 
@@ -84,7 +84,7 @@ class HistogramView(Templated):
         ends = np.array(plots.padded(*plots.span(x)))
         self.bars.data = {"left": [], "right": [], "top": []}
         self.dots.data = {"x": x, "y": y}
-        self._draw_lines(ends, [ends * sigma / scale for sigma in (found.sigma, truth) if sigma is not None])
+        self._draw_lines(ends, [ends * sigma / scale for sigma in (found.sigma, truth) if sigma])
         self._set_axes("Normal quantile", (ends[0], ends[1]), label, plots.padded(*plots.span(y)))
 
     def _draw_lines(self, x: Floats, ys: list[Floats]) -> None:
@@ -93,7 +93,7 @@ class HistogramView(Templated):
             "x": [x] * len(ys),
             "y": ys,
             "colour": [colours.accent, colours.truth][: len(ys)],
-            "dash": ["solid", "dashed"][: len(ys)],
+            "dash": ["solid", plots.DOTTED][: len(ys)],
         }
 
     def _set_axes(self, x_label: str, x: tuple[float, float], y_label: str, y: tuple[float, float]) -> None:

@@ -12,6 +12,8 @@ from bokeh.plotting import figure
 from betasigma.arrays import Floats
 from betasigma.series import Series
 
+# Bokeh's named patterns are too fine to tell apart.
+DASHED, DOTTED = "8 5", "2 5"
 UNICODE_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -21,8 +21,8 @@ class ProfileView(Templated):
         self.noise = plots.new_figure("profile")
         self.ratio = plots.new_figure("profile-snr", x_range=self.noise.x_range, y_axis_label="S/N")
         self.lines = {
-            "adopted": Line(x="x", y="y", line_dash="dashed", line_width=1.5),
-            "truth": Line(x="x", y="y", line_dash="dotted", line_width=2),
+            "adopted": Line(x="x", y="y", line_dash=plots.DASHED, line_width=1.5),
+            "truth": Line(x="x", y="y", line_dash=plots.DOTTED, line_width=2),
             "quoted": Line(x="x", y="y", line_width=2),
         }
         self.sources = {name: plots.add(self.noise, line, "x", "y") for name, line in self.lines.items()}

@@ -1,0 +1,118 @@
+import re
+
+import numpy as np
+import pytest
+
+import betasigma as bs
+from betasigma.adapters import as_series
+from betasigma.simulate import EXAMPLES
+from betasigma_app.page import State, link
+from betasigma_app.page.layout import Shell
+from betasigma_app.page.views import DataView, GridView
+from betasigma_app.page.views.controls import ControlsView
+from betasigma_app.page.views.grid import shade
+from betasigma_app.page.views.plots import axis_label
+from tests.app.page.files import spectrum
+
+X, Y = spectrum()
+AWKWARD = {
+    "constant": (X, np.full(X.size, 3.0)),
+    "tiny": (X, Y * 1e-17),
+    "huge": (X, Y * 1e30),
+    "offset": (X + 2459000, Y + 1e9),
+    "negative": (X, -Y),
+    "counts": (X, np.random.default_rng(0).poisson(0.3, X.size)),
+    "four points": (X[:4], Y[:4]),
+    "one point": (X[:1], Y[:1]),
+    "one time": (np.ones(50), Y[:50]),
+    "random walk": (X, np.cumsum(Y - 100)),
+}
+
+
+@pytest.fixture(scope="module")
+def shell():
+    return Shell(State())
+
+
+def text_of(component):
+    pages = [part.html for part in component.select() if hasattr(part, "html")]
+    return re.sub(r"<[^>]*>", " ", " ".join(pages))
+
+
+def assert_every_view_draws(shell):
+    state = shell.state
+    for state.scale in link.SCALES:
+        for state.tab in ("profile", "segments", "estimate"):
+            assert not re.search(r"\b(nan|None|inf)\b", text_of(shell.fragment))
+    for pane in shell.fragment.select(lambda part: hasattr(getattr(part, "object", None), "x_range")):
+        for ends in (pane.object.x_range, pane.object.y_range):
+            assert np.isfinite(ends.end - ends.start) and ends.start != ends.end
+    assert [notice.text for notice in state.notices] == []
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data_are_drawn(shell, name):
+    x, y = AWKWARD[name]
+    shell.state.open_series(as_series(y, x))
+    assert shell.state.analysis.usage.total == len(y)
+    assert_every_view_draws(shell)
+
+
+@pytest.mark.parametrize("key", [key for key in EXAMPLES if key != "million"])
+def test_examples_are_labelled_as_simulated_with_their_true_sigma(shell, key):
+    shell.state.open_example(key)
+    assert_every_view_draws(shell)
+    shown = re.search(r"True σ\s+([\d.]+).*?simulated", text_of(shell.fragment), re.DOTALL)
+    assert float(shown[1]) == pytest.approx(EXAMPLES[key].build().sigma, rel=0.005)
+
+
+def test_every_real_file_is_drawn(shell, real_data):
+    files = [path for path in real_data.iterdir() if path.name not in ("README.md", "manifest.json")]
+    for path in files:
+        shell.state.open_file(path, path.name)
+        assert shell.state.source.path == path
+        assert not re.search(r"\b(nan|inf)\b", text_of(shell.fragment)), path.name
+
+
+def test_tiny_values_are_short_in_the_grid_with_their_power_named(state):
+    grid = GridView(state)
+    state.open_series(as_series(Y * 3e-17, X))
+    values = re.findall(r'aria-label="N = [^"]*">([^<]*)<', grid.fragment.html)
+    assert [float(value) for value in values] == pytest.approx([3] * 40, rel=0.1)
+    assert "10⁻¹⁷" in text_of(grid.fragment)
+
+
+def test_the_grid_marks_the_adopted_cell_der_snr_and_the_published_path(state):
+    html, analysis = GridView(state).fragment.html, state.analysis
+
+    def cells(words):
+        found = re.findall(rf'aria-label="N = (\d+), j = (\d+)[^"]*{words}', html)
+        return {(int(order), int(jump)) for order, jump in found}
+
+    assert cells("adopted") == {analysis.cell}
+    assert cells("DER_SNR") == {(1, 2)}
+    assert cells("step") == set(analysis.published.path)
+
+
+def test_the_colour_scale_diverges_evenly_and_saturates():
+    assert [shade(ratio) for ratio in (0.1, 0.5, 1, 2, 50, np.nan)] == [-100, -100, 0, 100, 100, 0]
+    assert shade(1.2) == -shade(1 / 1.2) > 0
+
+
+def test_excluded_points_do_not_stretch_the_plot(state):
+    view = DataView(state)
+    state.open_series(as_series(np.ma.array(np.where(X < 5010, 1e6, Y), mask=X < 5010), X))
+    assert view.plot.y_range.end < 110
+    assert len(view.sources["excluded"].data["x"]) == 100
+
+
+def test_a_label_cannot_start_mathematics():
+    assert not axis_label("$$x$$", "").startswith("$$")
+
+
+def test_typed_ends_stay_in_their_fields_while_they_cross(state):
+    controls = ControlsView(state)
+    controls.do_range(["5200", "5170"])
+    assert state.analysis.verdict == bs.analyze(state.source.series, x_range=(5170, 5200)).verdict
+    assert re.findall(r'<input value="([^"]*)"', controls.fragment.html) == ["5200", "5170"]

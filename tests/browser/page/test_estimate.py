@@ -1,0 +1,166 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import betasigma as bs
+from betasigma.simulate import EXAMPLES
+from tests.browser.driving import (
+    open_app,
+    open_tab,
+    plotted,
+    point_on_data,
+    settle,
+    shown_range,
+    type_range,
+    upload,
+    verdict,
+)
+from tests.browser.page.checking import assert_shows, assert_shows_cell, cell_button
+
+LINE_RICH = EXAMPLES["line-rich"].build().series
+
+
+def wait_for_range_near(page, low, high, tolerance):
+    """The band's last position is the one that the result is for."""
+    page.wait_for_function(
+        """([card, low, high, tolerance]) => {
+            const band = Bokeh.documents[0].get_model_by_name("range-band")
+            const [start, end] = card.dataset.range.split(" ").map(Number)
+            const isLatest = Math.abs(start - band.start) + Math.abs(end - band.end) < 1e-3 * (end - start)
+            return isLatest && Math.abs(start - low) < tolerance && Math.abs(end - high) < tolerance
+        }""",
+        arg=[verdict(page).element_handle(), low, high, tolerance],
+    )
+    settle(page)
+
+
+def test_the_results_follow_a_drag_a_typed_range_and_the_controls(page, server):
+    open_app(page, server.url.replace("localhost", "127.0.0.1"))
+    assert_shows(page, bs.analyze(LINE_RICH))
+    for name in ("Verdict", "Data", "Grid", "Curves", "Histogram"):
+        expect(page.get_by_role("region", name=name, exact=True)).to_be_in_viewport(ratio=1)
+
+    page.mouse.move(*point_on_data(page, 5170))
+    page.mouse.down()
+    for end in (5190, 5205):
+        page.mouse.move(*point_on_data(page, end), steps=4)
+        wait_for_range_near(page, 5170, end, 0.2)
+        assert_shows(page, bs.analyze(LINE_RICH, x_range=shown_range(page)))
+    page.mouse.up()
+    assert float(page.get_by_label("To", exact=True).input_value()) == shown_range(page)[1]
+
+    type_range(page, 5210, 5165.5)
+    assert_shows(page, bs.analyze(LINE_RICH, x_range=(5165.5, 5210)))
+    wait_for_range_near(page, 5165.5, 5210, 1e-9)
+
+    type_range(page, 1, 2)
+    assert_shows(page, bs.analyze(LINE_RICH, x_range=(1, 2)))
+    assert len(plotted(page, "data-line", "x")) == LINE_RICH.x.size
+
+    page.get_by_label("From", exact=True).fill("blue")
+    page.keyboard.press("Enter")
+    expect(page.locator(".notices")).to_contain_text("“blue” is not a number")
+    expect(page.get_by_label("From", exact=True)).to_have_value("1")
+
+    page.get_by_role("button", name="Reset range").click()
+    page.get_by_text("More options").click()
+    choices = {
+        "Estimator": "mv",
+        "Sample": "independent",
+        "Sampling": "uneven",
+        "Highest N": "12",
+        "Highest j": "10",
+    }
+    for label, value in choices.items():
+        page.get_by_label(label, exact=True).select_option(value)
+    expect(page.locator(".estimate td")).to_have_count(130)
+    options = {
+        "estimator": "mv",
+        "sample": "independent",
+        "sampling": "uneven",
+        "max_order": 12,
+        "max_jump": 10,
+    }
+    assert_shows(page, bs.analyze(LINE_RICH, **options))
+
+
+def test_a_cell_is_chosen_by_mouse_or_keyboard_and_shown_three_ways(page, server):
+    analysis = bs.analyze(LINE_RICH)
+    open_app(page, server.url)
+    cell_button(page, 5, 2).click()
+    assert_shows_cell(page, analysis, 5, 2)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("ArrowLeft")
+    assert_shows_cell(page, analysis, 4, 3)
+    expect(cell_button(page, 4, 3)).to_be_focused()
+
+    found = analysis.distribution(4, 3)
+    page.get_by_role("button", name="Log", exact=True).click()
+    expect(page.get_by_role("button", name="Log", exact=True)).to_have_attribute("aria-pressed", "true")
+    assert max(plotted(page, "histogram-bars", "top")) == pytest.approx(np.log10(found.counts.max()))
+    page.get_by_role("button", name="Q-Q").click()
+    expect(page.get_by_role("button", name="Q-Q")).to_have_attribute("aria-pressed", "true")
+    assert plotted(page, "histogram-quantiles", "y") == found.sample_quantiles.tolist()
+
+    page.get_by_role("button", name="Follow the verdict").click()
+    expect(page.locator("#cell")).to_have_text("N = {}, j = {}".format(*analysis.cell))
+
+
+def test_the_checks_are_the_librarys(page, server):
+    series = EXAMPLES["flares"].build().series
+    analysis = bs.analyze(series)
+    checks = analysis.diagnostics
+    open_app(page, server.url, "v=1&example=flares")
+    for name in ("correlation", "quoted_errors", "profile", "tails"):
+        expect(page.locator(f"#check-{name} p")).to_have_text(getattr(checks, name).message)
+    expect(verdict(page).get_by_role("button")).to_have_count(len(checks.warnings))
+    verdict(page).get_by_role("button", name="Not Gaussian").click()
+    expect(page.locator("#check-tails")).to_be_focused()
+    assert plotted(page, "data-tails", "x") == series.x[checks.tails.rows].tolist() != []
+
+    page.get_by_role("button", name="Add known noise").click()
+    expect(page.locator("#check-injection p")).to_have_text(bs.inject_noise(analysis).message)
+
+    open_tab(page, "Noise along x")
+    expect(page.locator("#profile-message")).to_have_text(checks.profile.message)
+    assert plotted(page, "profile-sigma", "y") == checks.profile.sigma.tolist()
+
+
+def test_a_million_points_are_all_used_and_sharpen_on_zoom(page, server):
+    series = EXAMPLES["million"].build().series
+    open_app(page, server.url)
+    page.get_by_label("Example").select_option("million")
+    expect(page.locator(".shell")).to_have_attribute("data-busy", "true")
+    expect(page.locator("#usage")).to_contain_text("1,000,000")
+    assert len(plotted(page, "data-line", "x")) < 3000
+    assert np.nanmax(plotted(page, "data-line", "y")) == series.y.max()
+
+    low, high = series.x[[400_000, 402_000]]
+    type_range(page, low, high)
+    page.get_by_role("button", name="Zoom to range").click()
+    expect(page.get_by_text("min/max envelope")).to_be_hidden()
+    assert set(series.x[400_000:402_000]) <= {
+        *plotted(page, "data-dots", "x"),
+        *plotted(page, "data-line", "x"),
+    }
+
+    page.get_by_role("button", name="Show all").click()
+    expect(page.get_by_role("button", name="Show all")).to_be_disabled()
+    page.mouse.move(*point_on_data(page, series.x[700_000]))
+    page.mouse.wheel(0, -300)
+    expect(page.get_by_role("button", name="Show all")).to_be_enabled()
+
+
+def test_real_files_are_uploaded_and_dragged(page, server, real_data):
+    open_app(page, server.url)
+    for name, low, high in [("kepler-90-q5-llc.fits", 455, 520), ("uves-mnlup-blue.fits", 4620, 4740)]:
+        series = bs.read(real_data / name).segments[0]
+        upload(page, real_data / name)
+        assert_shows(page, bs.analyze(series))
+        page.mouse.move(*point_on_data(page, low))
+        page.mouse.down()
+        page.mouse.move(*point_on_data(page, high), steps=8)
+        page.mouse.up()
+        wait_for_range_near(page, low, high, 3)
+        assert_shows(page, bs.analyze(series, x_range=shown_range(page)))
+    expect(verdict(page)).to_contain_text("Correlated noise")
