@@ -17,7 +17,7 @@ class Chart:
     """Every call of `show` must give the same kinds of layer, in the same order."""
 
     def __init__(self, x_label: str, y_label: str, **options: Any) -> None:
-        self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)
+        self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)  # type: ignore[no-untyped-call]
         self._pipe = Pipe()
         self._options = {
             "xlabel": x_label,
@@ -53,6 +53,12 @@ def joined_dots(x: Any, y: Any, colour: str, marker: str = "circle") -> list[Any
     return [line(x, y, colour), dots(x, y, colour, marker=marker)]
 
 
+def trace(y: Any, colour: str) -> list[Any]:
+    """Consecutive points, thinly joined."""
+    x = list(range(len(y)))
+    return [line(x, y, colour, width=1), dots(x, y, colour, size=5)]
+
+
 def band(x: Any, centre: Any, half_width: float, colour: str, alpha: float = 0.25) -> Any:
     area = hv.Area((x, centre - half_width, centre + half_width), vdims=["y", "top"])
     return area.opts(fill_color=colour, fill_alpha=alpha, line_alpha=0, backend="bokeh")
@@ -64,7 +70,7 @@ def truth_line(colours: Palette, level: float = 1.0) -> Any:
 
 def _match_the_main_page(plot: Any, _: Any) -> None:
     figure = plot.state
-    figure.update(min_border_left=62, min_border_right=14, min_border_top=8, context_menu=None, tools=[])
+    figure.update(min_border_left=62, min_border_right=24, min_border_top=8, context_menu=None, tools=[])
     for axis in figure.axis:
         axis.update(major_tick_in=0, major_tick_out=0, minor_tick_out=0)
     # The browser colours these for the theme, and need not report each change to the server.

@@ -28,6 +28,9 @@ def typeset(latex: str, options: dict[str, Any]) -> str:
         raise InputError(
             f"the formula ${latex}$ cannot be typeset. Check its braces and commands."
         ) from error
+    for element in formula.iter():
+        for attribute in ("href", "style"):
+            element.attrib.pop(attribute, None)
     # The converter writes symbols as character references. Everything else stays escaped.
     return tostring(formula, encoding="unicode").replace("&amp;#x", "&#x")
 

@@ -37,7 +37,7 @@ class LearnTab(LearnView):
         lesson, index = self.lessons.get(key), self.keys.index(key)
         if key not in self.figures:
             name, start = (lesson.figure, lesson.start) if lesson else (SIMULATOR, {})
-            self.figures[key] = FIGURES[name](self.state, start)
+            self.figures[key] = FIGURES[name](self.state, key, start)
         self._holder.objects = [self.figures[key].fragment]
         titles = [each.short_title for each in self.lessons.values()] + ["Simulator"]
         self.draw(stops=list(zip(self.keys, titles, strict=True)), index=index, lesson=lesson)

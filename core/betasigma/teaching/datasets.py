@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from betasigma.arrays import Floats
+from betasigma.arrays import Floats, Indices
 from betasigma.simulate import Simulation, signals
 from betasigma.simulate.simulation import simulated_series
 
@@ -45,7 +45,7 @@ def spiky(share: float) -> Simulation:
     return _observed("Spikes", x, np.zeros(x.size), noise)
 
 
-def steep_sine(x: Floats) -> Floats:
+def steep_sine(x: Floats | Indices) -> Floats:
     return 100 * np.sin(2 * np.pi * x / 60)
 
 

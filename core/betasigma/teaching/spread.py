@@ -11,7 +11,7 @@ from betasigma.simulate import Trial
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """For each trial that gave a value: its index, the value over the truth, and whether two errors reach it."""
+    """Of the trials with a value: the index, the value over the truth, and whether two errors reach it."""
 
     index: Floats
     ratio: Floats

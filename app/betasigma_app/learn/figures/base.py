@@ -22,9 +22,12 @@ class Figure(LearnView, ABC, Generic[Result]):
     styles = ("plot",)
     own_styles: ClassVar[tuple[str, ...]] = ("controls", "figure")
 
-    def __init__(self, state: State, start: Values) -> None:
+    def __init__(self, state: State, key: str, start: Values) -> None:
         super().__init__(state, *self.build(state))
-        self.values = {control.name: control.default for control in self.controls} | dict(start)
+        self.key = key
+        self.values: dict[str, Any] = {control.name: control.default for control in self.controls} | dict(
+            start
+        )
         self.shown: Values = {}
         self.result: Result | None = None
         self._draw_text()
@@ -56,7 +59,7 @@ class Figure(LearnView, ABC, Generic[Result]):
             self._refresh()
 
     def _refresh(self) -> None:
-        job = self.state.job(f"figure {id(self)}")
+        job = self.state.job(f"figure {self.key}")
         self.state.worker.submit(job, partial(self.compute, self.values), partial(self._show, self.values))
 
     def _show(self, values: Values, result: Result) -> None:
@@ -66,6 +69,7 @@ class Figure(LearnView, ABC, Generic[Result]):
 
     def _draw_text(self) -> None:
         self.draw(
+            key=self.key,
             controls=self.controls,
             values=self.values,
             shown=self.shown,

@@ -33,7 +33,7 @@ class FailuresFigure(ViewedFigure):
     )
 
     def views(self, fork: State) -> list[Any]:
-        self.data = charts.Chart("", "Data y")
+        self.data = charts.Chart("", "Data y", yticks=3)
         return [self.data.pane, CurvesView(fork).fragment]
 
     def simulate(self, values: Values) -> Simulation:
@@ -41,7 +41,6 @@ class FailuresFigure(ViewedFigure):
 
     def plot(self, result: Opening, colours: Palette) -> None:
         super().plot(result, colours)
-        series = result.source.series
-        x, y = series.x[:POINTS_SHOWN], series.y[:POINTS_SHOWN]
-        layers = [charts.line(x, y, colours.data, width=1), charts.dots(x, y, colours.data, size=5)]
-        self.data.show(layers, x=(-1, POINTS_SHOWN), y=plots.padded(*plots.span(y), margin=0.15))
+        y = result.source.series.y[:POINTS_SHOWN]
+        limits = plots.padded(*plots.span(y), margin=0.15)
+        self.data.show(charts.trace(y, colours.data), x=(-1, POINTS_SHOWN), y=limits)

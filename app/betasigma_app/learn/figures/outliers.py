@@ -18,7 +18,7 @@ POINTS_SHOWN = 2000
 
 class OutliersFigure(Figure[dict[str, bs.Analysis]]):
     template = "outliers"
-    controls = (Choice("percent", "Points that are spikes", percentages(0, 0.1, 1, 5), 0.1),)
+    controls = (Choice("percent", "Points that are spikes", percentages(0, 0.1, 1, 5), 1),)
 
     def build(self, state: State) -> list[Any]:
         self.data = charts.Chart("Point i", "Data y", yticks=[0, 10, 20])

@@ -13,15 +13,16 @@ from betasigma_app.page.state import State
 from betasigma_app.page.theme import Palette
 
 # Both plots keep one scale, so that the eye can compare their bands.
-LIMITS = (-15, 15)
+LIMITS = (-13, 13)
 
 
 class ScatterFigure(Figure[Scatter]):
     template = "scatter"
-    controls = (Choice("amplitude", "Amplitude A of the signal", numbered([0, 1, 2, 5, 10]), 2),)
+    controls = (Choice("amplitude", "Amplitude A of the signal", numbered([0, 1, 2, 5, 10]), 5),)
 
     def build(self, state: State) -> list[Any]:
-        self.data, self.betas = charts.Chart("", "Data y"), charts.Chart("Point i", "Betas β")
+        self.data = charts.Chart("", "Data y", yticks=[-10, 0, 10])
+        self.betas = charts.Chart("Point i", "Betas β", yticks=[-10, 0, 10])
         return [self.data.pane, self.betas.pane]
 
     def compute(self, values: Values) -> Scatter:
@@ -33,8 +34,8 @@ class ScatterFigure(Figure[Scatter]):
             (self.betas, result.betas, 0.0, result.beta_sigma),
         ):
             layers = [
-                charts.dots(np.arange(y.size), y, colours.data, size=2, alpha=0.7),
-                charts.band([0, y.size], np.full(2, centre), spread, colours.accent, alpha=0.35),
+                charts.dots(np.arange(y.size), y, colours.muted, size=1.5),
+                charts.band([0, y.size], np.full(2, centre), spread, colours.accent, alpha=0.45),
                 *(charts.truth_line(colours, centre + side) for side in (-1, 1)),
             ]
             chart.show(layers, x=(0, result.y.size), y=LIMITS)

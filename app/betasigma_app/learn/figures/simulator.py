@@ -16,7 +16,7 @@ from betasigma_app.page.state import State
 from betasigma_app.page.theme import Palette
 from betasigma_app.page.views import CurvesView, DataView, GridView, HistogramView, VerdictView
 
-SIZES = (50, 200, 500, 2000, 5000, 20_000)
+SIZES = (50, 200, 500, 1000, 2000, 5000, 20_000)
 LARGEST_SEED = 999_999
 NAMES = {"lines": "Spectral lines", "spikes": "With spikes", "changing": "Changing along x"}
 
@@ -44,20 +44,21 @@ class Simulator(ViewedFigure):
         Number("sharpness", "Sharpness", 0, 1, 0.5, step=0.05),
         menu("noise", NOISES, "white"),
         menu("sampling", SAMPLINGS, "even"),
-        Choice("size", "Points", {size: f"{size:,}" for size in SIZES}, 2000, kind="menu"),
+        Choice("size", "Points", {size: f"{size:,}" for size in SIZES}, 500, kind="menu"),
         Number("seed", "Seed", 0, LARGEST_SEED, 0, kind="field"),
     )
 
     def views(self, fork: State) -> list[Any]:
         self.trials = TrialsView(fork)
-        self.download = pmui.FileDownload(
+        self.download = pmui.FileDownload(  # type: ignore[no-untyped-call]
             callback=lambda: io.StringIO(as_csv(generate(**self.values), self.values)),
             filename="simulation.csv",
             label="Download CSV",
-            variant="outlined",
             size="small",
             margin=0,
         )
+        # Given to the constructor, this sets off a deprecation warning inside Panel.
+        self.download.variant = "outlined"
         views = [VerdictView(fork), DataView(fork, truth=True), self.trials]
         views += [GridView(fork), CurvesView(fork), HistogramView(fork)]
         return [*(view.fragment for view in views), self.download]

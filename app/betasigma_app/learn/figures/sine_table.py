@@ -26,7 +26,7 @@ class Experiment:
 class SineTableFigure(Figure[Experiment]):
     template = "sine-table"
     controls = (
-        Choice("period", "Points per period p", numbered(PERIODS), 50, kind="menu"),
+        Choice("period", "Points per period p", numbered(PERIODS), 25, kind="menu"),
         Choice("sigma", "True σ", numbered([0.05, 0.1]), 0.05),
     )
 

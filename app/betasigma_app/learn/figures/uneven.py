@@ -14,17 +14,21 @@ from betasigma_app.page.theme import Palette
 
 ORDERS = range(7)
 # A stretch of the sine's rising flank.
-SHOWN = np.arange(57, 64)
+SHOWN = np.arange(57, 61)
+TWO_PERIODS = np.arange(120)
 
 
 class UnevenFigure(Figure[dict[str, bs.Analysis]]):
     template = "uneven"
-    controls = (Choice("percent", "Times stray, in steps, by up to", percentages(0, 10, 20, 30, 40), 30),)
+    controls = (
+        Choice("percent", "Largest timing error, as a share of a step", percentages(0, 10, 20, 30, 40), 40),
+    )
 
     def build(self, state: State) -> list[Any]:
         self.data = charts.Chart("Time x, in steps", "Data y", xticks=SHOWN.tolist())
+        self.residuals = charts.Chart("Time x, in steps", "Data − signal", xticks=[0, 50, 100])
         self.estimates = charts.Chart("Order N", "s / true σ", logy=True, yticks=[1, 1.5, 2, 3, 5])
-        return [self.data.pane, self.estimates.pane]
+        return [self.data.pane, self.residuals.pane, self.estimates.pane]
 
     def compute(self, values: Values) -> dict[str, bs.Analysis]:
         series = datasets.stray_times(values["percent"] / 100).series
@@ -35,6 +39,7 @@ class UnevenFigure(Figure[dict[str, bs.Analysis]]):
 
     def plot(self, result: dict[str, bs.Analysis], colours: Palette) -> None:
         self._plot_points(result["even"].series, colours)
+        self._plot_residuals(result["even"].series, colours)
         layers = [
             charts.truth_line(colours),
             *charts.joined_dots(list(ORDERS), result["even"].grid.sigma[:, 0], colours.accent, "square"),
@@ -53,4 +58,15 @@ class UnevenFigure(Figure[dict[str, bs.Analysis]]):
             charts.dots(SHOWN, y, colours.accent, marker="square"),
             charts.dots(x, y, colours.data),
         ]
-        self.data.show(layers, x=(smooth[0], smooth[-1]), y=(-40, 40))
+        self.data.show(layers, x=(smooth[0], smooth[-1]), y=(-38, 8))
+
+    def _plot_residuals(self, series: bs.Series, colours: Palette) -> None:
+        x, y = series.x[TWO_PERIODS], series.y[TWO_PERIODS]
+        layers = [
+            charts.band(TWO_PERIODS, np.zeros(x.size), 1, colours.truth, alpha=0.35),
+            charts.dots(
+                TWO_PERIODS, y - datasets.steep_sine(TWO_PERIODS), colours.accent, size=4, marker="square"
+            ),
+            charts.dots(x, y - datasets.steep_sine(x), colours.data, size=3.5),
+        ]
+        self.residuals.show(layers, x=(0, x.size), y=(-6.5, 6.5))

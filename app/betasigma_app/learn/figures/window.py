@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import HSpan, Line, Scatter, Segment, Text, VStrip
+from bokeh.models import AdaptiveTicker, HSpan, Line, Scatter, Segment, Text, VStrip
 
 from betasigma.teaching import datasets
 from betasigma.teaching.window import Window, window_at
@@ -15,13 +15,13 @@ from betasigma_app.page.views import plots
 
 DATA = datasets.emission_line().series
 OVERHANG = 0.6
-MARGIN = 1.5
+MARGIN = 1.0
 
 
 class WindowFigure(Figure[Window]):
     template = "window"
     controls = (
-        Number("start", "First point", 0, DATA.y.size - 2, 9, live=True),
+        Number("start", "First point", 0, DATA.y.size - 2, 15, live=True),
         Choice("order", "Order N", numbered(range(5)), 1),
     )
 
@@ -49,7 +49,7 @@ class WindowFigure(Figure[Window]):
             self.sources[name] = plots.add(first, glyph, "x", "y", "fit", "text")
             for plot in others:
                 plot.add_glyph(self.sources[name], glyph)
-        self.zoom.xaxis.ticker.update(min_interval=1)
+        self.zoom.xaxis.ticker = AdaptiveTicker(min_interval=1, num_minor_ticks=0)
         for plot, y_limits in ((self.data, (-5, 35)), (self.betas, (-5.5, 5.5))):
             plots.set_range(plot.x_range, (-1, DATA.y.size))
             plots.set_range(plot.y_range, y_limits)
