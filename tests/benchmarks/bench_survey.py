@@ -3,7 +3,7 @@
     python -m tests.benchmarks.bench_survey               1,640 light curves of 180,000 points
     python -m tests.benchmarks.bench_survey --curves 100  a smaller run
 
-The files are written, measured and deleted in pieces, so the run needs under 1 GB of disk. Times are those
+The files are written, measured and deleted in pieces, so the run needs 1.2 GB of disk. Times are those
 of the real command, from its start to its exit: reading, both verdicts, the checks and the table.
 """
 
@@ -30,13 +30,21 @@ MAX_ORDER, MAX_JUMP = 8, 7
 RECIPE = (
     f"--sample independent --estimator robust --sampling uneven --max-order {MAX_ORDER} --max-jump {MAX_JUMP}"
 )
-PIECE = 205
+PIECE = 328
+# Allows for the list of names, and for the allocator's whims.
+NO_GROWTH = 1.05
 
 
 class Run(NamedTuple):
     seconds: float
     peak_bytes: int
     rows: tuple
+
+
+class FirstPiece(NamedTuple):
+    one_core: Run
+    defaults: Run
+    tenth: Run
 
 
 def write_curve(folder, index, points):
@@ -102,23 +110,34 @@ def pyastronomy_search(x, y):
 
 
 def time_pyastronomy(rows, count, points):
-    """Seconds per curve, on the first curves of the survey. Reading is not counted against it."""
-    seconds = []
-    for index, row in enumerate(rows[:count]):
-        series = simulated_curve(index, size=points).series
-        start = time.perf_counter()
-        order, sigma = pyastronomy_search(series.x, series.y)
-        seconds.append(time.perf_counter() - start)
-        print(
-            f"  curve {index}: PyAstronomy {seconds[-1]:.1f} s, N = {order}, sigma = {sigma};"
-            f" betasigma N = {row.published_order}, sigma = {row.published_sigma}"
-        )
-    return statistics.mean(seconds)
+    """Mean seconds per curve, without reading.
+
+    The few curves that need more than order zero take it much longer, so the first `count` of each kind are
+    timed, and weighted by that kind's share of the survey.
+    """
+    mean = 0.0
+    for is_simple in (True, False):
+        indices = [index for index, row in enumerate(rows) if (row.published_order == 0) == is_simple]
+        seconds = [time_one_search(index, rows[index], points) for index in indices[:count]]
+        mean += statistics.mean(seconds or [0]) * len(indices) / len(rows)
+    return mean
+
+
+def time_one_search(index, row, points):
+    series = simulated_curve(index, size=points).series
+    start = time.perf_counter()
+    order, sigma = pyastronomy_search(series.x, series.y)
+    seconds = time.perf_counter() - start
+    ours = f"N = {row.published_order}, sigma = {row.published_sigma}"
+    print(
+        f"  curve {index}: PyAstronomy {seconds:.1f} s, N = {order}, sigma = {sigma}; ours {ours}", flush=True
+    )
+    return seconds
 
 
 def run_pieces(curves, points):
     """Every piece on two cores. The first also on one core, with the defaults, and in part for its memory."""
-    runs, extra = [], {}
+    runs = []
     for first in range(0, curves, PIECE):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
@@ -129,12 +148,13 @@ def run_pieces(curves, points):
                 f"  curves {first} to {first + len(runs[-1].rows) - 1}: {runs[-1].seconds:.1f} s", flush=True
             )
             if first == 0:
-                extra["one core"] = run_batch([folder], jobs=1)
-                extra["defaults"] = run_batch([folder], jobs=2, flags="")
-                extra["tenth"] = run_batch(
-                    sorted(folder.iterdir())[: max(len(runs[0].rows) // 10, 2)], jobs=2
+                tenth = sorted(folder.iterdir())[: max(len(runs[0].rows) // 10, 2)]
+                again = FirstPiece(
+                    one_core=run_batch([folder], jobs=1),
+                    defaults=run_batch([folder], jobs=2, flags=""),
+                    tenth=run_batch(tenth, jobs=2),
                 )
-    return runs, extra
+    return runs, again
 
 
 def memory_for_many_files(count):
@@ -145,8 +165,20 @@ def memory_for_many_files(count):
         return run_batch([name], jobs=2, flags="").peak_bytes
 
 
-def report(label, value, target, met):
-    print(f"{label:<62}{value:>8.2f} x   target {target}: {'met' if met else 'MISSED'}")
+def print_times(runs, first, peer):
+    rows, piece = [row for run in runs for row in run.rows], len(runs[0].rows)
+    whole = sum(run.seconds for run in runs)
+    print(f"\nWhole survey on two cores: {whole:.1f} s, in {runs[0].peak_bytes / 1e6:.0f} MB")
+    print(f"PyAstronomy on one core, scaled from {peer:.1f} s a curve: {peer * len(rows) / 3600:.1f} h")
+    print(f"Per curve on one core: {1000 * first.one_core.seconds / piece:.0f} ms")
+    print(f"Per curve on two cores: {1000 * whole / len(rows):.0f} ms")
+    print(f"The same with default options: {1000 * first.defaults.seconds / piece:.0f} ms")
+    print(f"Curves by published order: {count_orders(row.published_order for row in rows)}\n")
+
+
+def print_ratio(label, value, *, least=0.0, most=float("inf")):
+    target = f"at least {least}" if least else f"at most {most}"
+    print(f"{label:<58}{value:>8.2f} x   {target}: {'met' if least <= value <= most else 'MISSED'}")
 
 
 def main():
@@ -155,36 +187,22 @@ def main():
     )
     parser.add_argument("--curves", type=int, default=1640)
     parser.add_argument("--points", type=int, default=180_000)
-    parser.add_argument("--peer-curves", type=int, default=3, help="how many PyAstronomy searches")
+    parser.add_argument("--peer-curves", type=int, default=2, help="PyAstronomy searches of each kind")
     args = parser.parse_args()
 
     print(f"{args.curves:,} simulated curves of {args.points:,} points, with {RECIPE}")
-    runs, extra = run_pieces(args.curves, args.points)
-    rows = [row for run in runs for row in run.rows]
-    peer = time_pyastronomy(rows, args.peer_curves, args.points)
-    piece, one_core, whole = len(runs[0].rows), extra["one core"], sum(run.seconds for run in runs)
-    few, many = (memory_for_many_files(count) for count in (max(args.curves // 10, 2), args.curves))
+    runs, first = run_pieces(args.curves, args.points)
+    peer = time_pyastronomy(runs[0].rows, args.peer_curves, args.points)
+    tenth = max(args.curves // 10, 2)
+    few, many = memory_for_many_files(tenth), memory_for_many_files(args.curves)
 
-    print(
-        f"\nWhole survey on two cores: {whole:.1f} s. PyAstronomy would take {peer * len(rows) / 3600:.1f} h on one."
-    )
-    print(f"Per curve on one core: {1000 * one_core.seconds / piece:.0f} ms; PyAstronomy {peer:.1f} s")
-    print(
-        f"Per curve on two cores: {1000 * whole / len(rows):.0f} ms; default options {1000 * extra['defaults'].seconds / piece:.0f} ms"
-    )
-    print(f"Curves by published order: {count_orders(row.published_order for row in rows)}")
-    print(f"Peak memory of all processes: {runs[0].peak_bytes / 1e6:.0f} MB\n")
-    faster, scaling = peer * piece / one_core.seconds, one_core.seconds / runs[0].seconds
-    report("Faster than PyAstronomy, per curve on one core", faster, ">= 100", faster >= 100)
-    report("Two cores over one", scaling, ">= 1.7", scaling >= 1.7)
-    for label, growth in (
-        (
-            f"Memory for {piece} full curves over {len(extra['tenth'].rows)}",
-            runs[0].peak_bytes / extra["tenth"].peak_bytes,
-        ),
-        (f"Memory for {args.curves:,} short curves over a tenth of them", many / few),
-    ):
-        report(label, growth, "no growth (<= 1.05)", growth <= 1.05)
+    print_times(runs, first, peer)
+    piece, alone = len(runs[0].rows), first.one_core.seconds
+    print_ratio("Faster than PyAstronomy, per curve on one core", peer * piece / alone, least=100)
+    print_ratio("Two cores over one", alone / runs[0].seconds, least=1.7)
+    growth = runs[0].peak_bytes / first.tenth.peak_bytes
+    print_ratio(f"Memory for {piece} full curves over {len(first.tenth.rows)}", growth, most=NO_GROWTH)
+    print_ratio(f"Memory for {args.curves:,} short curves over {tenth}", many / few, most=NO_GROWTH)
 
 
 if __name__ == "__main__":

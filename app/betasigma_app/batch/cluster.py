@@ -12,7 +12,7 @@ from betasigma_app.batch.pool import Outcomes, Task
 
 try:
     import distributed
-    from distributed.comm import CommClosedError
+    from distributed.comm.core import CommClosedError
 except ModuleNotFoundError as error:
     raise InputError("--scheduler needs Dask. Install betasigma with its 'cluster' extra.") from error
 

@@ -16,12 +16,13 @@ from tqdm import tqdm
 from betasigma.errors import InputError
 from betasigma.results.files import check_output, format_of, is_same_file, replacing
 from betasigma.results.settings import Settings
-from betasigma.survey import FAILED, Row, measure_file
+from betasigma.survey import FAILED, Row
 from betasigma.survey.loading import is_survey_table, load_survey
 from betasigma.survey.writing import FORMATS, write_survey
 from betasigma_app.batch.inputs import find_files
 from betasigma_app.batch.journal import Journal, check_same_settings, journal_path
 from betasigma_app.batch.pool import Outcomes, Task
+from betasigma_app.batch.task import measure_or_report
 
 Runner = Callable[[Task, Sequence[Path]], Outcomes]
 FAILURES_LISTED = 10
@@ -68,15 +69,6 @@ def run_batch(batch: Batch, runner: Runner) -> Summary:
         failures=failures,
         interrupted=interrupted,
     )
-
-
-def measure_or_report(path: Path, settings: Settings) -> list[Row]:
-    """A fault of ours in one file is logged in full, and costs that file alone."""
-    try:
-        return measure_file(path, settings)
-    except Exception as error:
-        logging.getLogger(__name__).exception("Unexpected error in %r", str(path))
-        return [Row.failure(str(path), f"Unexpected {type(error).__name__}: {error}. Please report this.")]
 
 
 def _checked_files(batch: Batch) -> list[Path]:

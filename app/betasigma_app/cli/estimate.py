@@ -15,7 +15,6 @@ from betasigma.results.record import Provenance, Result, dump_json
 from betasigma.results.saved import SavedResult, is_saved_result, load_result
 from betasigma.results.settings import Settings, find_segment
 from betasigma.survey import measure_dataset
-from betasigma.survey.writing import survey_dict
 from betasigma_app.cli import saving, text
 from betasigma_app.cli.flags import add_settings, settings_from
 
@@ -151,6 +150,8 @@ def _print_result(
 def _print_overview(dataset: bs.Dataset, settings: Settings, path: Path, *, as_json: bool) -> None:
     rows = measure_dataset(dataset, settings, file=str(path))
     if as_json:
+        from betasigma.survey.writing import survey_dict  # slow to import
+
         print(dump_json(survey_dict(rows, settings)), end="")
     else:
         text.show(text.overview_lines(path.name, rows, dataset))

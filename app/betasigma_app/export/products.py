@@ -3,11 +3,11 @@
 from typing import BinaryIO
 
 from betasigma.dataset import Dataset
-from betasigma.results import tables
 from betasigma.results.citation import BIBTEX
 from betasigma.results.record import Result
 from betasigma.results.snippet import python_snippet
 
+TABLES = ("data", "grid", "betas")
 FIGURES = ("summary", "data", "grid", "curves", "histogram", "profile")
 
 # Each product with its formats.
@@ -16,7 +16,7 @@ PRODUCTS: dict[str, tuple[str, ...]] = {
     "report": ("html",),
     "snippet": ("py",),
     "references": ("bib",),
-    **dict.fromkeys(tables.TABLES, tables.FORMATS),
+    **dict.fromkeys(TABLES, ("ecsv", "fits")),
     **{f"{name}-figure": ("svg", "png", "pdf") for name in FIGURES},
 }
 
@@ -24,10 +24,13 @@ PRODUCTS: dict[str, tuple[str, ...]] = {
 def write_product(
     stream: BinaryIO, product: str, format: str, result: Result, dataset: Dataset | None
 ) -> None:
-    if product in tables.TABLES:
-        tables.write_table(stream, result, product, format=format)
+    """astropy's tables and matplotlib are slow to import, so only their own products wait for them."""
+    if product in TABLES:
+        from betasigma.results.tables import write_table
+
+        write_table(stream, result, product, format=format)
     elif product.endswith("-figure"):
-        from betasigma_app.export.figures import render_figure  # matplotlib is slow to import
+        from betasigma_app.export.figures import render_figure
 
         stream.write(render_figure(result, product.removesuffix("-figure"), format=format))
     else:

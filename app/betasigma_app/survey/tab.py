@@ -39,7 +39,7 @@ class SurveyTab(TabPart):
         self.downloads = Downloads(state, self._draw_controls)
         self._recipe = "default"
         self._held: set[Path] = set()
-        inputs = [
+        inputs: list[object] = [
             UploadBox(state.visit, self.receive, multiple=True, label="Upload files or a table", margin=0)
         ]
         if (group := state.visit.group) is not None:

@@ -15,7 +15,6 @@ from betasigma.results.metadata import add_fits_cards, ecsv_meta, ecsv_unit, fit
 from betasigma.results.record import Result, software_version
 from betasigma.results.rows import rows_in_range
 
-FORMATS = ("ecsv", "fits")
 SCHEMA = 1
 ROWS_PER_WRITE = 20_000
 

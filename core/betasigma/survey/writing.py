@@ -92,7 +92,7 @@ def _text_lines(rows: Iterable[Row], *, extra: list[object]) -> Iterator[bytes]:
         values = [getattr(row, name) for name in COLUMNS]
         cells = [to_text_cell(value) if isinstance(value, str) else value for value in values]
         # A line that starts with # would be taken for a comment.
-        quoting = csv.QUOTE_NONNUMERIC if row.file.startswith("#") else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_NONNUMERIC if row.file.startswith("#") else csv.QUOTE_MINIMAL
         line = io.StringIO()
         csv.writer(line, quoting=quoting, lineterminator="\n").writerow(cells + extra)
         yield line.getvalue().encode()

@@ -2,7 +2,7 @@ import multiprocessing
 from pathlib import Path
 
 from betasigma.results.settings import Settings
-from betasigma_app.batch import run
+from betasigma_app.batch import task
 from betasigma_app.batch.pool import run_locally
 from tests.app.batch.tasks import die_if_named_so
 
@@ -23,8 +23,8 @@ def test_the_work_is_shared_and_no_worker_outlives_it():
 
 
 def test_a_fault_of_ours_becomes_a_row_and_is_logged(monkeypatch, caplog):
-    monkeypatch.setattr(run, "measure_file", lambda *_: 1 / 0)
-    (row,) = run.measure_or_report(Path("star.fits"), Settings())
+    monkeypatch.setattr(task, "measure_file", lambda *_: 1 / 0)
+    (row,) = task.measure_or_report(Path("star.fits"), Settings())
     assert (row.status, row.file) == ("failed", "star.fits")
     assert "ZeroDivisionError" in row.reason
     assert "Traceback" in caplog.text

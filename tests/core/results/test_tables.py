@@ -7,11 +7,11 @@ from astropy.io import fits
 from astropy.table import Table
 
 import betasigma as bs
-from betasigma.results.tables import FORMATS, write_table
+from betasigma.results.tables import write_table
 from betasigma.simulate import generate
 from tests.core.results.samples import result_from_arrays, result_of, write_spectrum
 
-pytestmark = pytest.mark.parametrize("format", FORMATS)
+pytestmark = pytest.mark.parametrize("format", ["ecsv", "fits"])
 
 
 @pytest.fixture
