@@ -5,6 +5,7 @@ holds any number of native controls, and its template escapes every value, so te
 """
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar
@@ -45,6 +46,12 @@ class Fragment(JSComponent):
 
     _esm = asset_path("page", "fragment.js").read_text(encoding="utf-8")
 
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
+        """Panel 1.9 walks every model below this one on each change, though they all tag themselves."""
+        if f"__ref:{ref}" not in props.tags:
+            props.tags.append(f"__ref:{ref}")
+
 
 class Templated:
     """Draws `templates/<template>.html` with `styles/<style>.css`. It goes wherever a Panel component can.
@@ -84,3 +91,19 @@ class Templated:
     def _act(self, event: Any) -> None:
         with pn.io.hold():
             getattr(self, f"do_{event.data['action']}")(event.data["value"])
+
+
+class Form(Templated, ABC):
+    """Holds controls. A refused change brings a notice, and the controls then go back to what is in force."""
+
+    def __init__(self, state: State, *slots: Any, **layout: Any) -> None:
+        super().__init__(state, *slots, **layout)
+        state.param.watch(self._put_back, "notices")
+
+    @abstractmethod
+    def update(self) -> None: ...
+
+    def _put_back(self, event: Any) -> None:
+        if event.new:
+            self.update()
+            self.fragment.revision += 1

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from urllib.parse import urlencode
 
 from betasigma.options import ESTIMATORS, MAX_JUMP, MAX_ORDER, SAMPLES, SAMPLINGS, Options
@@ -34,6 +35,7 @@ class Link:
     dark: bool = False
 
 
+@lru_cache
 def lesson_href(lesson: str) -> str:
     return write(Link(tab="learn", lesson=lesson))
 

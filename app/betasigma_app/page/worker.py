@@ -61,15 +61,17 @@ class Worker:
         """
         self._waiting.pop(name, None)
         self._waiting[name] = Job(compute, apply, points, urgent, undo)
-        if not self._running:
+        if self._running:
+            return
+        if self._document is None:
             self._start_next()
+        else:
+            # Not at once: the two ends of a dragged range arrive one after the other.
+            self._running = True
+            self._document.add_next_tick_callback(self._start_next)
 
     def is_waiting(self, *names: str) -> bool:
         return any(name in self._waiting for name in names)
-
-    def cancel(self, *names: str) -> None:
-        for name in names:
-            self._waiting.pop(name, None)
 
     def later(self, seconds: float, callback: Callable[[], None]) -> None:
         if self._document is None:

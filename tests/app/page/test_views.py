@@ -9,9 +9,9 @@ from betasigma.simulate import EXAMPLES
 from betasigma_app.page import State, link
 from betasigma_app.page.layout import Shell
 from betasigma_app.page.views import DataView, GridView
-from betasigma_app.page.views.controls import ControlsView
 from betasigma_app.page.views.grid import shade
 from betasigma_app.page.views.plots import axis_label
+from betasigma_app.page.views.range import RangeView
 from tests.app.page.files import spectrum
 
 X, Y = spectrum()
@@ -112,7 +112,7 @@ def test_a_label_cannot_start_mathematics():
 
 
 def test_typed_ends_stay_in_their_fields_while_they_cross(state):
-    controls = ControlsView(state)
+    controls = RangeView(state)
     controls.do_range(["5200", "5170"])
     assert state.analysis.verdict == bs.analyze(state.source.series, x_range=(5170, 5200)).verdict
     assert re.findall(r'<input value="([^"]*)"', controls.fragment.html) == ["5200", "5170"]

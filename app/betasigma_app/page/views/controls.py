@@ -1,17 +1,17 @@
-"""The sidebar: which data, how they were read, the range, and the options."""
+"""The sidebar: which data, how they were read, and the options of the method."""
 
-import math
+from dataclasses import replace
 from typing import Any
 
-from betasigma.errors import InputError
 from betasigma.options import ESTIMATORS, MAX_JUMP, MAX_ORDER, SAMPLES, SAMPLINGS
 from betasigma.simulate import EXAMPLES
 from betasigma_app.group_files import GroupPicker
 from betasigma_app.page import arrival
-from betasigma_app.page.fragment import Templated
+from betasigma_app.page.fragment import Form
 from betasigma_app.page.link import SMALLEST_GRID
 from betasigma_app.page.state import State
 from betasigma_app.page.views import wording
+from betasigma_app.page.views.range import RangeView
 from betasigma_app.upload import UploadBox
 
 CHOICES = {
@@ -24,22 +24,7 @@ CHOICES = {
 MAIN_COLUMNS = ("hdu", "x", "y", "error", "quality_policy")
 
 
-def parse_end(text: str, default: float) -> float:
-    """One end of a typed range. Empty means the end of the data."""
-    try:
-        value = float(text.replace("−", "-")) if text.strip() else default
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"“{text[:40]}” is not a number. Type each end of the range like 5012.5 or 1.2e4.")
-    return value
-
-
-def written(value: float) -> str:
-    return repr(float(value)).removesuffix(".0")
-
-
-class ControlsView(Templated):
+class ControlsView(Form):
     template = "controls"
     styles = ("controls",)
 
@@ -48,10 +33,15 @@ class ControlsView(Templated):
         pickers: list[Any] = [UploadBox(state.visit, arrival.Uploads(state).receive, margin=0)]
         if group is not None:
             pickers.append(GroupPicker(group, lambda name: arrival.open_group_file(state, name), margin=0))
-        super().__init__(state, *pickers, **layout)
-        self._typed: tuple[float, float] | None = None
-        self.follow(self.update, "source", "analysis", "awaited")
-        state.param.watch(lambda _: self._put_back(), "notices")
+        super().__init__(state, RangeView(state), *pickers, **layout)
+        self._drawn: object = None
+        self.follow(self._update_if_changed, "source", "options")
+
+    def _update_if_changed(self) -> None:
+        current = (self.state.source, replace(self.state.options, x_range=None))
+        if current != self._drawn:
+            self._drawn = current
+            self.update()
 
     def update(self) -> None:
         state, dataset = self.state, self.state.source.dataset
@@ -62,26 +52,10 @@ class ControlsView(Templated):
             has_group=state.visit.group is not None,
             columns={key: choice for key, choice in choices.items() if key in MAIN_COLUMNS},
             reading={key: choice for key, choice in choices.items() if key not in MAIN_COLUMNS},
-            ends=self._ends(),
-            limits=[f"{limit:.10g}" for limit in state.trace.limits],
             options=state.options,
             choices=CHOICES,
-            analysis=state.analysis,
             words=wording,
         )
-
-    def _ends(self) -> list[str]:
-        """The ends stay in the fields where they were typed, even while the first is above the second."""
-        x_range = self.state.options.x_range
-        if x_range is None:
-            return ["", ""]
-        as_typed = self._typed is not None and sorted(self._typed) == sorted(x_range)
-        return [written(end) for end in (self._typed if as_typed and self._typed else x_range)]
-
-    def _put_back(self) -> None:
-        if self.state.notices:
-            self.update()
-            self.fragment.revision += 1
 
     def do_example(self, key: str) -> None:
         if key in EXAMPLES:
@@ -99,15 +73,3 @@ class ControlsView(Templated):
     def do_option(self, change: list[str]) -> None:
         name, text = change
         self.state.set_options(**{name: next(value for value in CHOICES[name] if str(value) == text)})
-
-    def do_range(self, texts: list[str]) -> None:
-        first, last = self.state.trace.limits
-        try:
-            self._typed = parse_end(texts[0], first), parse_end(texts[1], last)
-        except InputError as error:
-            self.state.notify(str(error), "error")
-            return
-        self.state.set_options(x_range=self._typed if "".join(texts).strip() else None)
-
-    def do_reset(self, _: str) -> None:
-        self.state.set_options(x_range=None)

@@ -23,7 +23,7 @@ class Tile:
     order: int
     jump: int
     text: str
-    description: str
+    label: str
     shade: int
     step: int | None
 
@@ -83,11 +83,18 @@ class GridView(Templated):
         sigma, error = (float(each[order, jump - 1]) for each in (analysis.grid.sigma, analysis.grid.error))
         path = analysis.published.path
         step = path.index(cell) + 1 if cell in path else None
-        if math.isnan(sigma):
-            return Tile(order, jump, "–", "too few points", 0, step)
-        text = short_value(sigma / 10.0**power, error / 10.0**power)
-        description = format_measurement(sigma, error, analysis.series.y_unit)
-        return Tile(order, jump, text, description, shade(sigma / reference), step)
+        missing = math.isnan(sigma)
+        facts = [
+            "too few points" if missing else format_measurement(sigma, error, analysis.series.y_unit),
+            "adopted"
+            if analysis.verdict.sigma and cell == (analysis.verdict.order, analysis.verdict.jump)
+            else "",
+            "DER_SNR's cell" if cell == DER_SNR_CELL else "",
+            f"step {step} of the paper's search" if step else "",
+        ]
+        text = "–" if missing else short_value(sigma / 10.0**power, error / 10.0**power)
+        label = f"N = {order}, j = {jump}: {', '.join(filter(None, facts))}"
+        return Tile(order, jump, text, label, shade(sigma / reference), step)
 
     def do_cell(self, value: str) -> None:
         order, _, jump = value.partition(" ")
