@@ -37,7 +37,7 @@ class Covariance:
     def _summed_kernel(self, a: Cell, b: Cell) -> float:
         if self._independent and a == b:
             return float(kernel(np.ones(1), self._estimator)[0])
-        windows = max(np.count_nonzero(self._cell_weights(cell)[0]) for cell in (a, b))
+        windows = min(np.count_nonzero(self._cell_weights(cell)[0]) for cell in (a, b))
         return float(kernel(self._correlations(a, b), self._estimator).sum() / windows)
 
     def _correlations(self, a: Cell, b: Cell) -> Floats:

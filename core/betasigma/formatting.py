@@ -7,7 +7,7 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def format_measurement(value: float, error: float, unit: str = "") -> str:
     """For example "7.24 ± 0.16 e-/s" or "(1.03 ± 0.04) × 10⁻¹⁷ Jy"."""
-    place = _last_place(value, error)
+    place = _last_place(max(abs(value), error), error)
     power = _shared_power(max(abs(value), error))
     pair = f"{_digits(value, place, power)} ± {_digits(error, place, power)}"
     return with_unit(f"({pair}){_power_text(power)}" if power else pair, unit)
@@ -49,7 +49,7 @@ def _shared_power(size: float) -> int:
 
 
 def _digits(value: float, place: int, power: int) -> str:
-    return f"{round(value / 10.0**power, power - place):,.{max(power - place, 0)}f}"
+    return f"{round(value / 10.0**power, power - place):z,.{max(power - place, 0)}f}"
 
 
 def _power_text(power: int) -> str:

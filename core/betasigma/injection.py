@@ -12,6 +12,8 @@ from betasigma.estimators import measure
 from betasigma.formatting import format_measurement, format_value, with_unit
 from betasigma.options import whole_number
 
+_TOLERANCE = 0.01
+
 
 @dataclass(frozen=True)
 class Injection:
@@ -27,8 +29,8 @@ class Injection:
 
 def inject_noise(analysis: Analysis, *, sigma: float | None = None, seed: int = 0) -> Injection:
     """Add white noise of `sigma` (by default the measured one), and measure the adopted cell again."""
-    before, before_error = analysis.verdict.sigma, analysis.verdict.error
-    if before is None or before_error is None:
+    before = analysis.verdict.sigma
+    if before is None:
         raise InputError("There is no sigma to check; choose a range for which the verdict gives a value.")
     added = before if sigma is None else sigma
     if not 0 < added < math.inf:
@@ -37,11 +39,9 @@ def inject_noise(analysis: Analysis, *, sigma: float | None = None, seed: int = 
     expected = math.hypot(before, added)
     order, jump = analysis.cell
     relative = float(analysis.grid.error[order, jump - 1]) / before
-    # The old noise is in both estimates, so its own scatter cancels; the bias that it may carry does not.
-    share = (before / expected) ** 2
-    bias = math.sqrt(max((before_error / before) ** 2 - relative**2, 0))
-    error = expected * math.hypot(relative * math.sqrt(1 - share**2), bias * share)
-    passed = abs(measured - expected) <= 3 * error
+    # The old noise is in both estimates, so its own scatter cancels.
+    error = expected * relative * math.sqrt(1 - (before / expected) ** 4)
+    passed = abs(measured - expected) <= math.hypot(3 * error, _TOLERANCE * expected)
     unit = analysis.series.y_unit
     message = (
         f"Adding noise of {with_unit(format_value(added), unit)} gives "

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from betasigma.options import DEFAULT_ESTIMATOR, ESTIMATORS
-from tests.calibration.families import FAMILIES, HOPELESS
+from tests.calibration.families import BEYOND_DESIGN, EVERY_FAMILY, HOPELESS
 from tests.calibration.scoring import run_family
 
 METHODS = ("Our verdict", "Published rule", "DER_SNR")
@@ -31,8 +31,9 @@ def print_table(size, results):
     print(f"\nn = {size:,}. In %: value given / truth within 2 errors / median bias / median error\n")
     print(f"| Family | Consistent | {' | '.join(METHODS)} |\n|---|---|---|---|---|")
     for result in results:
-        if result.name in FAMILIES:
-            name = result.name + (" (held out)" if FAMILIES[result.name].held_out else "")
+        if result.name not in HOPELESS:
+            name = result.name + (" (held out)" if EVERY_FAMILY[result.name].held_out else "")
+            name += " (no target)" if result.name in BEYOND_DESIGN else ""
             cells = [summary(result.scores[method]) for method in METHODS]
         else:
             name = f"{result.name} (hopeless)"
@@ -52,7 +53,7 @@ def main():
     with ProcessPoolExecutor() as pool:
         for size in args.sizes:
             run = partial(run_family, size=size, trials=args.trials, estimator=args.estimator)
-            results = list(pool.map(run, FAMILIES | HOPELESS))
+            results = list(pool.map(run, EVERY_FAMILY))
             print_table(size, results)
             misses += [f"{r.name}, n = {size:,}: {target}" for r in results for target in r.misses()]
     print("\nMissed:\n" + "\n".join(misses) if misses else "\nEvery target is met.")

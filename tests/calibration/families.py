@@ -132,7 +132,6 @@ FAMILIES = {
     "Linear resampling": Family(over(sines(50), linear)),
     "Spline resampling": Family(over(sines(50), spline)),
     "Lines and correlation": Family(over(line_rich, resampled)),
-    "AR(1), 0.1-0.6": Family(over(sines(100), autoregressive), checkable=False),
     "1% spikes": Family(over(sines(50), spiky)),
     "Random times": Family(over(sines(20), sampling=times.random)),
     "Transits and flares": Family(over(transits_and_flares), held_out=True),
@@ -141,8 +140,11 @@ FAMILIES = {
     "Regridded to a finer step": Family(over(sines(50), regridded)),
     "Ground-based nights": Family(over(sines(20), sampling=nights), held_out=True),
 }
+# Correlation with a long tail is beyond the rule's design. It is measured to show the limit, with no target.
+BEYOND_DESIGN = {"AR(1), 0.1-0.6": Family(over(sines(100), autoregressive))}
 HOPELESS = {
     "Oscillation, 2-3 points a period": Family(over(fast_oscillation)),
     "Alternating series": Family(over(alternating)),
     "Random walk": Family(over(flat, random_walk)),
 }
+EVERY_FAMILY = FAMILIES | BEYOND_DESIGN | HOPELESS

@@ -8,7 +8,7 @@ from betasigma import Status
 from betasigma.options import DEFAULT_ESTIMATOR
 from betasigma.simulate import score
 from betasigma.simulate.trials import run_trial
-from tests.calibration.families import FAMILIES, HOPELESS
+from tests.calibration.families import BEYOND_DESIGN, EVERY_FAMILY, FAMILIES, HOPELESS
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class Result:
         return self.ours.width * math.sqrt(2 * self.size)
 
     def misses(self, slack=0.0):
-        """The targets that are not met. `slack` is the sampling error that a short run is allowed in a share."""
+        """The targets that are not met. `slack` is the sampling error allowed in a short run."""
+        if self.name in BEYOND_DESIGN:
+            return []
         if self.name in HOPELESS:
             checks = {"at most 10% consistent": self.consistent <= 0.1 + slack}
         else:
@@ -46,7 +48,7 @@ class Result:
 
 
 def run_family(name, size, trials, estimator=DEFAULT_ESTIMATOR):
-    family = (FAMILIES | HOPELESS)[name]
+    family = EVERY_FAMILY[name]
     seeds = ([zlib.crc32(name.encode()), size, index] for index in range(trials))
     finished = [run_trial(family.simulate(size, seed), estimator) for seed in seeds]
     consistent = sum(trial.status is Status.CONSISTENT for trial in finished) / trials

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import betasigma as bs
+from betasigma.simulate import generate, noises, signals
+from betasigma.simulate.simulation import simulated_series
+
+
+def series(y, error=None, x=None):
+    x = np.arange(float(y.size)) if x is None else x
+    return simulated_series(x, y, error=error, name="", kind="spectrum")
+
+
+def noise(size=6000, seed=0):
+    return np.random.default_rng(seed).normal(size=size)
+
+
+@pytest.mark.parametrize(("size", "trials"), [(300, 300), (3000, 200), (30_000, 60)])
+def test_clean_white_noise_rarely_warns(size, trials):
+    analyses = (bs.analyze(series(100 + noise(size, seed), np.ones(size))) for seed in range(trials))
+    assert np.mean([bool(analysis.diagnostics.warnings) for analysis in analyses]) < 0.05
+
+
+@pytest.mark.parametrize("shift", [0.15, 0.5])
+def test_correlation_and_the_noise_of_bins(shift):
+    y = noises.linearly_resampled(60_000, np.random.default_rng(0), shift=shift)
+    found = bs.analyze(y + 20 * np.sin(np.arange(y.size) / 30)).diagnostics.correlation
+    assert found.warn
+    assert found.neighbour == pytest.approx(shift * (1 - shift) / (shift**2 + (1 - shift) ** 2), abs=0.02)
+    assert found.binned_factor == pytest.approx(y.reshape(-1, 50).mean(axis=1).std() * np.sqrt(50), rel=0.06)
+
+
+def test_signal_in_the_larger_jumps_is_not_called_correlation():
+    t = np.arange(6000.0)
+    y = noise() + signals.lines(t, np.random.default_rng(1), fwhm=4.5, spacing=8, height=100)
+    assert not bs.analyze(y).diagnostics.correlation.warn
+
+
+@pytest.mark.parametrize("factor", [0.5, 1, 2])
+@pytest.mark.parametrize("even", [True, False])
+def test_quoted_errors_are_compared_point_by_point(factor, even):
+    rng = np.random.default_rng(3)
+    true_error = np.exp(rng.normal(0, 0.7, 6000))
+    x = None if even else np.sort(rng.random(6000))
+    found = bs.analyze(series(true_error * noise(), true_error / factor, x)).diagnostics.quoted_errors
+    assert found.ratio == pytest.approx(factor, abs=2 * found.error)
+    assert found.error < 0.06 * factor
+    assert found.warn == (factor != 1)
+
+
+def test_noise_along_x():
+    simulation = generate(signal="constant", noise="changing", size=20_000)
+    quoted = replace(simulation.series, error=simulation.local_sigma)
+    diagnostics = bs.analyze(quoted).diagnostics
+    profile = diagnostics.profile
+    truth = np.interp(profile.x, quoted.x, simulation.local_sigma)
+    assert np.std((profile.sigma - truth) / profile.error) == pytest.approx(1, abs=0.2)
+    np.testing.assert_allclose(profile.quoted, truth, rtol=0.01)
+    np.testing.assert_allclose(profile.snr * profile.sigma, 100, rtol=0.01)
+    assert diagnostics.warnings == (profile.message,)
+
+
+@pytest.mark.parametrize("sampling", ["even", "gapped", "jittered"])
+def test_the_points_behind_heavy_tails_are_named(sampling):
+    clean = generate(sampling=sampling, size=4000).series
+    rows = np.array([40, 333, 1200, 2500, 3900])
+    y = clean.y.copy()
+    y[rows] += [15, -20, 30, 15, -15]
+    reverse = slice(None, None, -1)
+    tails = bs.analyze(y[reverse], clean.x[reverse]).diagnostics.tails
+    assert tails.heavy and tails.warn
+    assert set(3999 - rows) <= set(tails.rows) and tails.rows.size <= rows.size + 2
+
+
+def test_quantised_values_are_reported():
+    tails = bs.analyze(np.round(noise() / 0.8) * 0.8 + 5).diagnostics.tails
+    assert tails.quantum == pytest.approx(0.8) and "quantised" in tails.message
+    assert bs.analyze(noise()).diagnostics.tails.quantum is None
+
+
+def test_injection_error_matches_its_scatter():
+    checks = [bs.inject_noise(bs.analyze(noise(1000, seed)), seed=seed) for seed in range(150)]
+    assert 0.7 < np.std([(check.measured - check.expected) / check.error for check in checks]) < 1.1
+    assert np.mean([check.passed for check in checks]) > 0.97
+
+
+def test_injection_fails_for_noise_that_is_not_one_gaussian():
+    widths = np.where(np.arange(20_000) < 15_000, 1, 6)
+    assert not bs.inject_noise(bs.analyze(widths * noise(20_000))).passed
+
+
+def test_injection_needs_a_value():
+    with pytest.raises(bs.InputError, match="no sigma"):
+        bs.inject_noise(bs.analyze(np.cumsum(noise())))
