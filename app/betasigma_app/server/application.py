@@ -21,7 +21,7 @@ from betasigma_app.server.responses import RESPONSE_TRANSFORMS
 from betasigma_app.server.session import VISIT_HEADER, build_session
 from betasigma_app.server.settings import Settings
 from betasigma_app.server.transfers import DownloadHandler, UploadHandler
-from betasigma_app.server.visit_routes import VisitHandler, farewell
+from betasigma_app.server.visit_routes import LeaveHandler, VisitHandler, farewell
 from betasigma_app.server.visits import Visits
 
 TOKEN_SECONDS = 30 * 24 * 3600
@@ -83,6 +83,8 @@ class Application(BokehTornado):
             return self._notify(request, refusal)
         if request.path == self.prefix:
             return self._redirect(request, f"{self.prefix}/?{request.query}".removesuffix("?"))
+        if request.method == "DELETE":  # A page's farewell comes after its logout, and gives nothing away.
+            return self._for_visit(request, LeaveHandler, None, path.removeprefix("/visit/"))
         if self._login is None:
             return self._route(request, path, None)
         for route, handler, arguments in self._login.routes:

@@ -29,7 +29,7 @@ def farewell(ending: Ending | None, settings: Settings) -> Notice:
 
 
 class VisitHandler(RequestHandler):
-    """POST says that the visitor is active, PUT that they will reconnect, and DELETE that they left."""
+    """POST says that the visitor is active, and PUT that they are about to reconnect."""
 
     def initialize(self, visits: Visits, user: str | None = None) -> None:
         self._visits = visits
@@ -54,7 +54,12 @@ class VisitHandler(RequestHandler):
             seat.visit.touch()
             self.set_status(204)
 
+
+class LeaveHandler(VisitHandler):
+    """DELETE ends a visit. Its unguessable key is proof enough, and the reply is always the same."""
+
+    SUPPORTED_METHODS = ("DELETE",)
+
     def delete(self, key: str) -> None:
-        if self._seat(key):
-            self._visits.end(key, Ending.LEFT)
-            self.set_status(204)
+        self._visits.end(key, Ending.LEFT)
+        self.set_status(204)

@@ -101,6 +101,7 @@ class Visits:
             log.info("Visit %d reconnected", seat.number)
             seat.socket.close()
         seat.socket = socket
+        seat.visit.touch()
         # An update is several small frames, which TCP would otherwise hold back for 40 ms.
         socket.set_nodelay(True)
 

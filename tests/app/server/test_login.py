@@ -35,7 +35,7 @@ def test_a_stranger_gets_no_page_socket_or_data(url, enter, run):
 def test_another_user_cannot_use_a_visit(url, enter, run, uploads):
     ada, bob = enter(logged_in(url, "ada")), logged_in(url, "bob")
     assert bob.request("PUT", f"{ada.url}/upload", b"1 2").status == 410
-    assert bob.request("DELETE", ada.url).status == 410
+    assert bob.request("PUT", ada.url).status == 410
     with pytest.raises(HTTPClientError, match="410"):
         run(bob.open_socket(ada.token))
     assert not uploads()
