@@ -11,7 +11,7 @@ from betasigma.arrays import Floats
 from betasigma.betas import Windows
 from betasigma.diagnostics import Diagnostics, Residuals, diagnose
 from betasigma.distribution import Distribution, distribution
-from betasigma.grid import Grid, compute_grid
+from betasigma.grid import Grid
 from betasigma.layout import Layout, Sampling, lay_out
 from betasigma.median import median
 from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, whole_number
@@ -86,7 +86,7 @@ class Analysis:
     @cached_property
     def diagnostics(self) -> Diagnostics:
         """Correlation, the file's errors, noise along x and the tails, computed on first use."""
-        if not self.grid.sigma[self.cell[0], self.cell[1] - 1] > 0:
+        if not self.grid.at(self.cell).sigma > 0:
             return Diagnostics()
         residuals = Residuals(self.series, self._layout, self.cell, self.options.estimator)
         return diagnose(residuals, self.grid, self.verdict, self._signal)
@@ -125,14 +125,17 @@ def analyze(
         sample=sample,
         sampling=sampling,
     )
-    series = as_series(series_or_y, x)
+    return analyze_series(as_series(series_or_y, x), options)
+
+
+def analyze_series(series: Series, options: Options, *, whole_grid: bool = True) -> Analysis:
+    """Without `whole_grid` the numbers are the same, but each cell waits until it is read."""
     points, usage = select(series, options.x_range)
-    return analyze_layout(series, lay_out(points, options.sampling), usage, options)
-
-
-def analyze_layout(series: Series, layout: Layout, usage: Usage, options: Options) -> Analysis:
+    layout = lay_out(points, options.sampling)
     windows = Windows.over(layout, options.sample)
-    grid = compute_grid(windows, options)
+    grid = Grid(windows, options)
+    if whole_grid:
+        grid.complete()
     y = layout.points.y
     level = median(y) if y.size else None
     return Analysis(

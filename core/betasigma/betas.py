@@ -36,13 +36,17 @@ class Windows:
         x = None if layout.is_even else layout.spread(layout.points.x)
         return cls(layout.spread(layout.points.y), x, sample)
 
-    def column(self, orders: Sequence[int], jump: int) -> Iterator[tuple[Floats, float]]:
+    def column(
+        self, orders: Sequence[int], jump: int, work: Floats | None = None
+    ) -> Iterator[tuple[Floats, float]]:
         """For increasing orders, the weighted sums and the norm that divides them into betas.
 
-        A dropped window gives NaN. Each array is valid only until the next is asked for.
+        A dropped window gives NaN. Each array is valid only until the next is asked for. `work` is two
+        rows as long as y to compute in: fresh memory costs more than the subtractions do.
         """
         if self.x is None:
-            for order, sums in zip(orders, _differences(self.y, orders, jump), strict=True):
+            work = np.empty((2, self.y.size)) if work is None else work
+            for order, sums in zip(orders, _differences(self.y, orders, jump, work), strict=True):
                 shifted = self.sample == "shifted"
                 yield sums if shifted else sums[self.starts(order, jump)], even_norm(order)
         elif self.sample == "shifted":
@@ -57,6 +61,18 @@ class Windows:
 
     def starts(self, order: int, jump: int) -> Indices:
         return window_starts(self.y.size, order, jump, self.sample)
+
+    def counts(self, max_order: int, jump: int) -> list[int]:
+        """How many betas each order has, without computing them."""
+        counts, whole = [], ~np.isnan(self.y)
+        for order in range(max_order + 1):
+            whole = whole[:-jump] & whole[jump:]
+            if self.sample == "shifted":
+                counts.append(int(np.count_nonzero(whole)))
+            else:
+                stride = jump * (order + 2)
+                counts.append(sum(int(np.count_nonzero(whole[first::stride])) for first in range(jump)))
+        return counts
 
     def weights(self, indices: Indices) -> Floats:
         """The weights of the windows in the columns of `indices`."""
@@ -78,11 +94,10 @@ class Windows:
         return bool(np.isnan(self.y).any())
 
 
-def _differences(y: Floats, orders: Sequence[int], jump: int) -> Iterator[Floats]:
-    buffers = np.empty(y.size), np.empty(y.size)
+def _differences(y: Floats, orders: Sequence[int], jump: int, work: Floats) -> Iterator[Floats]:
     for order in range(orders[-1] + 1):
         size = max(y.size - jump, 0)
-        y = np.subtract(y[:size], y[jump:], out=buffers[order % 2][:size])
+        y = np.subtract(y[:size], y[jump:], out=work[order % 2, :size])
         if order in orders:
             yield y
 

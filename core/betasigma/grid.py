@@ -1,28 +1,63 @@
 """The estimates for every order N and jump j."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
 from betasigma.betas import Windows
-from betasigma.covariance import Cell, Covariance, covariance_for
+from betasigma.covariance import Cell, covariance_for
 from betasigma.estimators import measure
 from betasigma.options import Options
 
 FEWEST_BETAS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Arrays indexed by [N, j - 1]. `sigma` and `error` are NaN where a cell has too few betas."""
+class _Estimate(NamedTuple):
+    sigma: float = math.nan
+    error: float = math.nan
+    paper_sigma: float = math.nan
 
-    sigma: Floats
-    error: Floats
-    size: Indices
-    _paper_sigma: Floats = field(repr=False)
-    _covariance: Covariance = field(repr=False)
+
+class Grid:
+    """Arrays indexed by [N, j - 1]. `sigma` and `error` are NaN where a cell has too few betas.
+
+    A cell is computed when it is first read. The rules read about half of them, and a survey needs no more.
+    """
+
+    def __init__(self, windows: Windows, options: Options) -> None:
+        self._windows = windows
+        self._estimator = options.estimator
+        self._covariance = covariance_for(options.estimator, options.sample, windows.x)
+        self._cells: dict[Cell, _Estimate] = {}
+        self._orders, self._jumps = range(options.max_order + 1), range(1, options.max_jump + 1)
+        self.size: Indices = np.transpose([windows.counts(options.max_order, jump) for jump in self._jumps])
+        self.size.setflags(write=False)
+
+    @cached_property
+    def sigma(self) -> Floats:
+        return self._array("sigma")
+
+    @cached_property
+    def error(self) -> Floats:
+        return self._array("error")
+
+    def at(self, cell: Cell) -> _Estimate:
+        if cell not in self._cells:
+            # Shifted samples at true positions get the lower orders on the way to the higher.
+            whole_column = self._windows.x is not None and self._windows.sample == "shifted"
+            self._compute(self._orders if whole_column else [cell[0]], cell[1], self._work())
+        return self._cells[cell]
+
+    def complete(self) -> None:
+        """A column at a time, which is quicker than cell by cell."""
+        work = self._work()
+        for jump in self._jumps:
+            if missing := [order for order in self._orders if (order, jump) not in self._cells]:
+                self._compute(missing, jump, work)
 
     def difference_error(self, a: Cell, b: Cell) -> float:
         """The error of ln(sigma_a / sigma_b), which is small because the cells share their data."""
@@ -31,23 +66,25 @@ class Grid:
         variance = between(a, a) / size_a + between(b, b) / size_b - 2 * between(a, b) / max(size_a, size_b)
         return math.sqrt(max(variance, 0))
 
-
-def compute_grid(windows: Windows, options: Options) -> Grid:
-    shape = (options.max_order + 1, options.max_jump)
-    sigma, paper_sigma, error = np.full((3, *shape), np.nan)
-    size = np.zeros(shape, dtype=np.intp)
-    covariance = covariance_for(options.estimator, options.sample, windows.x)
-    scratch = np.empty(windows.y.size)
-    for jump in range(1, options.max_jump + 1):
-        for order, (sums, norm) in enumerate(windows.column(range(shape[0]), jump)):
-            kept = sums[~np.isnan(sums)] if windows.has_holes else sums
-            at, cell = (order, jump - 1), (order, jump)
-            size[at] = kept.size
-            if kept.size >= FEWEST_BETAS:
-                sigma[at], paper_sigma[at] = np.divide(measure(kept, options.estimator, scratch), norm)
-                error[at] = sigma[at] * math.sqrt(covariance.between(cell, cell) / kept.size)
-        # Views of this column would keep all of its orders alive while the next is computed.
-        del sums, kept
-    for array in (sigma, error, size):
+    def _array(self, name: str) -> Floats:
+        self.complete()
+        array = np.array([[getattr(self._cells[n, j], name) for j in self._jumps] for n in self._orders])
         array.setflags(write=False)
-    return Grid(sigma, error, size, paper_sigma, covariance)
+        return array
+
+    def _work(self) -> Floats:
+        """Rows for the estimator and, with even weights, for the differences."""
+        return np.empty((3 if self._windows.x is None else 1, self._windows.y.size))
+
+    def _compute(self, orders: Sequence[int], jump: int, work: Floats) -> None:
+        for order, (sums, norm) in zip(orders, self._windows.column(orders, jump, work[1:]), strict=True):
+            kept = sums[~np.isnan(sums)] if self._windows.has_holes else sums
+            self._cells[order, jump] = self._estimate((order, jump), kept, norm, work[0])
+
+    def _estimate(self, cell: Cell, sums: Floats, norm: float, scratch: Floats) -> _Estimate:
+        if sums.size < FEWEST_BETAS:
+            return _Estimate()
+        sigma, paper_sigma = (value / norm for value in measure(sums, self._estimator, scratch))
+        return _Estimate(
+            sigma, sigma * math.sqrt(self._covariance.between(cell, cell) / sums.size), paper_sigma
+        )

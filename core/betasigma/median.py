@@ -14,7 +14,7 @@ def median(values: Floats) -> float:
     rank = values.size // 2
     candidates, below = _near_middle(values) if values.size > _SMALL else (values.copy(), 0)
     if not below < rank < below + candidates.size:
-        # The bracket missed, as it can on periodic or heavily tied values.
+        # The bracket missed.
         candidates, below = values.copy(), 0
     candidates.partition(rank - below)
     upper = float(candidates[rank - below])
@@ -24,10 +24,11 @@ def median(values: Floats) -> float:
 def _near_middle(values: Floats) -> tuple[Floats, int]:
     """The values inside a bracket of the median that a subsample gives, and how many lie below it."""
     probe = values[:: int(1.3 * values.size ** (1 / 3)) | 1].copy()
-    margin = int(1.6 * math.sqrt(probe.size))
+    # 2.4 errors of the subsample's median: a rare miss costs less than a wider bracket would.
+    margin = int(1.2 * math.sqrt(probe.size))
     ranks = [probe.size // 2 - margin, probe.size // 2 + margin]
     probe.partition(ranks)
     below = values < probe[ranks[0]]
     inside = values <= probe[ranks[1]]
     inside ^= below
-    return values.take(np.flatnonzero(inside)), int(np.count_nonzero(below))
+    return values.compress(inside), int(np.count_nonzero(below))

@@ -2,9 +2,6 @@
 
 import math
 
-import numpy as np
-
-from betasigma.arrays import Floats
 from betasigma.covariance import Cell, covariance_for
 from betasigma.grid import Grid
 from betasigma.options import Options
@@ -13,24 +10,22 @@ from betasigma.verdict import PublishedVerdict, Status
 _ROBUST_VARIANCE_FACTOR = 2.7
 
 
-def paper_errors(grid: Grid, options: Options) -> Floats:
+def paper_error(grid: Grid, options: Options, cell: Cell) -> float:
     """The minimum-variance error for even steps, with its variance scaled up for a robust estimator."""
-    covariance = covariance_for("mv", options.sample)
-    variance = np.array([covariance.between((order, 1), (order, 1)) for order in range(len(grid.sigma))])
+    order, jump = cell
+    variance = covariance_for("mv", options.sample).between((order, 1), (order, 1))
     factor = 1 if options.estimator.startswith("mv") else _ROBUST_VARIANCE_FACTOR
-    relative: Floats = np.sqrt(factor * variance[:, None] / np.maximum(grid.size, 1))
-    return grid._paper_sigma * relative
+    return grid.at(cell).paper_sigma * math.sqrt(factor * variance / grid.size[order, jump - 1])
 
 
 def published_search(grid: Grid, options: Options) -> PublishedVerdict:
-    sigma, error = grid._paper_sigma, paper_errors(grid, options)
-
     def usable(order: int, jump: int) -> bool:
-        return order < sigma.shape[0] and jump <= sigma.shape[1] and not math.isnan(sigma[order, jump - 1])
+        inside = order <= options.max_order and jump <= options.max_jump
+        return inside and not math.isnan(grid.at((order, jump)).paper_sigma)
 
     def agree(a: Cell, b: Cell) -> bool:
-        first, second = (a[0], a[1] - 1), (b[0], b[1] - 1)
-        return bool(abs(sigma[first] - sigma[second]) <= 3 * (error[first] + error[second]))
+        difference = abs(grid.at(a).paper_sigma - grid.at(b).paper_sigma)
+        return difference <= 3 * (paper_error(grid, options, a) + paper_error(grid, options, b))
 
     path = [(0, 1)]
     while True:
@@ -44,7 +39,7 @@ def published_search(grid: Grid, options: Options) -> PublishedVerdict:
         elif not agree(cell, (order + 1, jump + 1)):
             path.append((order + 1, jump + 1))
         else:
-            return _accepted(float(sigma[order, jump - 1]), float(error[order, jump - 1]), path)
+            return _accepted(grid.at(cell).paper_sigma, paper_error(grid, options, cell), path)
 
 
 def _accepted(sigma: float, error: float, path: list[Cell]) -> PublishedVerdict:

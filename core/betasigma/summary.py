@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.grid import Grid
 from betasigma.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ def as_dict(analysis: "Analysis") -> dict[str, Any]:
 
 
 def _plain(value: object) -> Any:
+    if isinstance(value, Grid):
+        return _plain({"sigma": value.sigma, "error": value.error, "size": value.size})
     if is_dataclass(value):
         return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if not f.name.startswith("_")}
     if isinstance(value, Mapping):

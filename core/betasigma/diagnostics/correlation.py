@@ -33,7 +33,7 @@ def measure_correlation(residuals: Residuals, grid: Grid, verdict: Verdict) -> C
         return _from_slope(residuals)
     order, jump = residuals.cell
     rho = _by_lag(grid, order, jump, verdict.sigma)
-    per_log_sigma = float(grid.sigma[order, 0] / verdict.sigma) ** 2 * (order + 2) / (order + 1)
+    per_log_sigma = (grid.at((order, 1)).sigma / verdict.sigma) ** 2 * (order + 2) / (order + 1)
     chance = grid.difference_error((order, 1), (order, jump))
     error = per_log_sigma * max(chance, verdict.error / verdict.sigma)
     return _described(
@@ -48,7 +48,7 @@ def _by_lag(grid: Grid, order: int, jump: int, sigma: float) -> list[float]:
     rho = [1.0] + [0.0] * (jump - 1)
     for lag in range(jump - 1, 0, -1):
         longer = sum(r * farther for r, farther in zip(overlap[2:], rho[2 * lag :: lag], strict=False))
-        rho[lag] = ((float(grid.sigma[order, lag - 1] / sigma) ** 2 - 1) / 2 - longer) / overlap[1]
+        rho[lag] = (((grid.at((order, lag)).sigma / sigma) ** 2 - 1) / 2 - longer) / overlap[1]
     return rho
 
 

@@ -1,6 +1,7 @@
 """Reading the grid a column at a time: where the fall with N ends, and whether two cells differ."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,19 +33,20 @@ class Reading:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        self._log = np.log(np.maximum(grid.sigma, np.finfo(float).tiny)).tolist()
         usable = np.cumprod(grid.size >= FEWEST_BETAS, axis=0).sum(axis=0)
         count = int(np.cumprod(usable > 0).sum())
         self.columns = [self._column(jump, int(usable[jump - 1]) - 1) for jump in range(1, count + 1)]
 
     def sigma(self, cell: Cell) -> float:
-        return float(self.grid.sigma[cell[0], cell[1] - 1])
+        return self.grid.at(cell).sigma
 
     def relative_error(self, cell: Cell) -> float:
-        return float(self.grid.error[cell[0], cell[1] - 1]) / self.sigma(cell)
+        return self.grid.at(cell).error / self.sigma(cell)
 
     def excess(self, a: Cell, b: Cell) -> float:
-        return float(self._log[a[0]][a[1] - 1] - self._log[b[0]][b[1] - 1])
+        return math.log(max(self.sigma(a), sys.float_info.min)) - math.log(
+            max(self.sigma(b), sys.float_info.min)
+        )
 
     def exceeds(self, a: Cell, b: Cell, tolerance: float, significance: float = SIGNIFICANCE) -> bool:
         """Whether a is above b by more than chance and the tolerance allow together."""

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from betasigma.analysis import Analysis, analyze
+from betasigma.analysis import Analysis, analyze_series
 from betasigma.dataset import Dataset
 from betasigma.errors import InputError
 from betasigma.readers import read
@@ -123,7 +123,7 @@ def _guesses(dataset: Dataset) -> list[str]:
 
 
 def measure_series(series: Series, settings: Settings, *, file: str, segment: int = 0) -> Row:
-    return Row.of(analyze(series, **asdict(settings.options)), file=file, segment=segment)
+    return Row.of(analyze_series(series, settings.options, whole_grid=False), file=file, segment=segment)
 
 
 def _number(value: float | None) -> float | None:

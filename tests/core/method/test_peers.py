@@ -9,7 +9,7 @@ from specutils import Spectrum
 from specutils.analysis import snr_derived
 
 import betasigma as bs
-from betasigma.published import paper_errors
+from betasigma.published import paper_error
 
 RNG = np.random.default_rng(1)
 X = np.cumsum(RNG.uniform(0.3, 1.7, 203))
@@ -62,7 +62,7 @@ def test_the_published_rule_uses_the_papers_errors(order, jump):
     _, peer_error = pyasl.BSEqSamp().betaSigma(Y, order, jump, returnMAD=True)
     # The peer rounds the root of 2.7 to 1.64.
     expected = peer_error * np.sqrt(2.7) / 1.64
-    assert paper_errors(analysis.grid, analysis.options)[order, jump - 1] == pytest.approx(expected, rel=1e-9)
+    assert paper_error(analysis.grid, analysis.options, (order, jump)) == pytest.approx(expected, rel=1e-9)
 
 
 def test_der_snr():

@@ -1,11 +1,11 @@
 """The published search on grids whose path can be worked out by hand."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import betasigma as bs
-from betasigma.covariance import covariance_for
-from betasigma.grid import Grid
 from betasigma.options import Options
 from betasigma.published import published_search
 
@@ -13,8 +13,12 @@ from betasigma.published import published_search
 def search(rows):
     """Each cell has 10,000 independent betas, so 3-sigma intervals overlap within 4.2%."""
     sigma = np.array(rows, dtype=float)
-    grid = Grid(sigma, sigma, np.full(sigma.shape, 10_000), sigma, covariance_for("mv", "independent"))
-    return published_search(grid, Options(estimator="mv", sample="independent"))
+    grid = SimpleNamespace(
+        size=np.full(sigma.shape, 10_000),
+        at=lambda cell: SimpleNamespace(paper_sigma=sigma[cell[0], cell[1] - 1]),
+    )
+    shape = {"max_order": len(rows) - 1, "max_jump": len(rows[0])}
+    return published_search(grid, Options(estimator="mv", sample="independent", **shape))
 
 
 @pytest.mark.parametrize(
