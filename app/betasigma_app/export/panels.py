@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from betasigma.analysis import Analysis
 from betasigma.arrays import Floats
 from betasigma.formatting import format_value
-from betasigma.results.cells import printable
 from betasigma.results.record import Result
+from betasigma_app.export.labels import axis_label, power_of_ten, symbol_label
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The markers differ too, for print.
 BLUE, ORANGE, GREY = "#0072B2", "#D55E00", "#999999"
@@ -35,8 +35,8 @@ def draw_data(axes: Axes, result: Result) -> None:
         axes.axvspan(low, high, color="#E69F00", alpha=0.2, lw=0, zorder=0, label="range analysed")
     if series.is_magnitude:
         axes.invert_yaxis()
-    axes.set_xlabel(_label(series.x_label, series.x_unit))
-    axes.set_ylabel(_label(series.y_label, series.y_unit))
+    axes.set_xlabel(axis_label(series.x_label, series.x_unit))
+    axes.set_ylabel(axis_label(series.y_label, series.y_unit, vertical=True))
     _legend_above(axes, columns=2)
 
 
@@ -44,7 +44,7 @@ def draw_grid(axes: Axes, result: Result) -> None:
     analysis = result.analysis
     sigma, reference = analysis.grid.sigma, _reference(analysis)
     if reference is None:
-        return _say(axes, "Too few points for a grid")
+        return _say(axes, "No estimates to draw")
     orders, jumps = sigma.shape
     scale = colors.LogNorm(1 / RATIO_SPAN, RATIO_SPAN)
     ratio = np.clip(sigma / reference, 1 / RATIO_SPAN, RATIO_SPAN)
@@ -65,48 +65,40 @@ def draw_grid(axes: Axes, result: Result) -> None:
 
 
 def draw_curves(axes: Axes, result: Result) -> None:
-    analysis = result.analysis
-    grid, verdict = analysis.grid, analysis.verdict
-    if _reference(analysis) is None:
-        return _say(axes, "Too few points for a grid")
-    for index, shift in enumerate(_sideways(grid.sigma.shape[1])):
-        orders = np.arange(grid.sigma.shape[0]) + shift
+    analysis, verdict = result.analysis, result.analysis.verdict
+    if (reference := _reference(analysis)) is None:
+        return _say(axes, "No estimates to draw")
+    power = power_of_ten(reference)
+    sigma, error = analysis.grid.sigma / 10.0**power, analysis.grid.error / 10.0**power
+    for index, shift in enumerate(_sideways(sigma.shape[1])):
+        orders = np.arange(sigma.shape[0]) + shift
         colour, marker = CURVE_COLOURS[index % len(CURVE_COLOURS)], MARKERS[index % len(MARKERS)]
-        axes.errorbar(orders, grid.sigma[:, index], grid.error[:, index], fmt="none", color=colour, lw=0.6)
-        axes.plot(orders, grid.sigma[:, index], marker=marker, ms=2.8, color=colour, label=f"$j={index + 1}$")
+        axes.errorbar(orders, sigma[:, index], error[:, index], fmt="none", color=colour, lw=0.6)
+        axes.plot(orders, sigma[:, index], marker=marker, ms=2.8, color=colour, label=f"$j={index + 1}$")
     if verdict.sigma is not None and verdict.error is not None:
-        axes.axhspan(
-            verdict.sigma - verdict.error, verdict.sigma + verdict.error, color="0.88", lw=0, zorder=0
-        )
-        axes.axhline(verdict.sigma, color="black", ls="--", lw=0.7, label="adopted")
-    _scale_to_fit(axes, grid.sigma)
+        adopted, spread = verdict.sigma / 10.0**power, verdict.error / 10.0**power
+        axes.axhspan(adopted - spread, adopted + spread, color="0.88", lw=0, zorder=0)
+        axes.axhline(adopted, color="black", ls="--", lw=0.7, label="adopted")
+    _scale_to_fit(axes, sigma)
     axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-    axes.set(xlabel="Order $N$", ylabel=_with_unit(r"$\sigma$", analysis.series.y_unit))
+    axes.set(xlabel="Order $N$", ylabel=symbol_label(r"$\sigma$", analysis.series.y_unit, power=power))
     return _legend_above(axes, columns=3)
 
 
 def draw_histogram(axes: Axes, result: Result) -> None:
-    order, jump = result.cell
-    if not result.analysis.grid.sigma[order, jump - 1] > 0:
+    analysis, (order, jump) = result.analysis, result.cell
+    if not analysis.grid.sigma[order, jump - 1] > 0:
         return _say(axes, "No spread of betas to draw")
-    found = result.analysis.distribution(order, jump)
-    axes.stairs(
-        found.counts, found.edges, fill=True, color=BLUE, alpha=0.45, label=f"$N={order}$, $j={jump}$"
-    )
-    axes.plot((found.edges[1:] + found.edges[:-1]) / 2, found.gaussian, color="black", label="Gaussian")
+    found, power = analysis.distribution(order, jump), power_of_ten(_reference(analysis) or 1)
+    edges = found.edges / 10.0**power
+    axes.stairs(found.counts, edges, fill=True, color=BLUE, alpha=0.45, label=f"$N={order}$, $j={jump}$")
+    axes.plot((edges[1:] + edges[:-1]) / 2, found.gaussian, color="black", label="Gaussian")
     if found.outside:
-        axes.text(
-            0.94,
-            0.95,
-            f"{found.outside:,} off\nthe axis",
-            transform=axes.transAxes,
-            ha="right",
-            va="top",
-            size=7,
-        )
+        note = f"{found.outside:,} off\nthe axis"
+        axes.text(0.94, 0.95, note, transform=axes.transAxes, ha="right", va="top", size=7)
     axes.margins(x=0)
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(5, symmetric=True))
-    axes.set(xlabel=_with_unit(r"$\beta$", result.analysis.series.y_unit), ylabel="Count")
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(5 if 0.1 < edges[-1] < 1000 else 3, symmetric=True))
+    axes.set(xlabel=symbol_label(r"$\beta$", analysis.series.y_unit, power=power), ylabel="Count")
     return _legend_above(axes, columns=2)
 
 
@@ -123,7 +115,9 @@ def draw_profile(axes: Axes, result: Result) -> None:
     if analysis.verdict.sigma is not None:
         axes.axhline(analysis.verdict.sigma, color="black", ls="--", lw=0.7, label="adopted")
     _scale_to_fit(axes, profile.sigma)
-    axes.set(xlabel=_label(series.x_label, series.x_unit), ylabel=_with_unit(r"$\sigma$", series.y_unit))
+    axes.set(
+        xlabel=axis_label(series.x_label, series.x_unit), ylabel=symbol_label(r"$\sigma$", series.y_unit)
+    )
     return _legend_above(axes, columns=3)
 
 
@@ -174,16 +168,15 @@ def _write_values(axes: Axes, analysis: Analysis, reference: float) -> None:
     grid = analysis.grid
     if grid.sigma.size > MAX_LABELLED_CELLS:
         return
-    power = 0 if 0.01 <= reference < 1e4 else int(np.floor(np.log10(reference)))
+    power = power_of_ten(reference)
     size = min(6.5, 33 / grid.sigma.shape[1])
     for order, column in np.argwhere(np.isfinite(grid.sigma)):
         value, error = (each[order, column] / 10.0**power for each in (grid.sigma, grid.error))
         # A cell has room for three digits.
         text = format_value(value, max(error, value / 28))
         axes.text(column + 1, order, text, ha="center", va="center_baseline", size=size)
-    unit = f"$10^{{{power}}}$ " * bool(power) + _plain(analysis.series.y_unit)
     axes.annotate(
-        rf"Cells: $\sigma$ [{unit.strip()}]" if unit else r"Cells: $\sigma$",
+        symbol_label(r"Cells: $\sigma$", analysis.series.y_unit, power=power),
         (0.5, 0),
         xycoords=axes.xaxis.label,
         xytext=(0, -2),
@@ -219,16 +212,3 @@ def _legend_above(axes: Axes, *, columns: int) -> None:
 def _say(axes: Axes, message: str) -> None:
     axes.text(0.5, 0.5, message, transform=axes.transAxes, ha="center", va="center", color="0.35", size=8)
     axes.set(xticks=[], yticks=[])
-
-
-def _label(name: str, unit: str) -> str:
-    return _with_unit(_plain(name), unit)
-
-
-def _with_unit(label: str, unit: str) -> str:
-    return f"{label} [{_plain(unit)}]" if unit else label
-
-
-def _plain(text: str) -> str:
-    """A file's words, which matplotlib must not typeset as mathematics."""
-    return printable(text[:60]).replace("\\", "⧵").replace("$", r"\$")

@@ -8,7 +8,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
 from bokeh.events import Tap
-from bokeh.models import CustomJSTicker, CustomJSTickFormatter, HoverTool
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter, HoverTool, NoOverlap
 
 from betasigma.arrays import Floats
 from betasigma.formatting import format_value
@@ -134,6 +134,7 @@ def _finish_axes(plot: Any, _: object) -> None:
     figure.toolbar.logo = None
     for axis in figure.axis:
         axis.ticker = CustomJSTicker(major_code=TICKS)
+        axis.major_label_policy = NoOverlap()
         axis.formatter = CustomJSTickFormatter(code=TICK_LABEL)
     for grid, axis in ((figure.xgrid[0], figure.xaxis[0]), (figure.ygrid[0], figure.yaxis[0])):
         grid.ticker = axis.ticker

@@ -1,6 +1,7 @@
 """Units and metadata in the terms of ECSV and FITS."""
 
 import json
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -11,7 +12,8 @@ from astropy.io import fits
 from betasigma.results.cells import to_fits_cell, to_text_cell
 
 # Spellings that are common in files, and that astropy does not know.
-_SPELLINGS = {"e-": "electron", "Å": "Angstrom", "µ": "u", "μ": "u"}
+_SPELLINGS = {r"\be-(?!\d)|\belectrons\b": "electron", r"\bADU\b": "adu", "Å": "Angstrom", "[µμ]": "u"}
+_LONGEST_CARD_VALUE = 68
 
 
 def ecsv_unit(text: str) -> Any:
@@ -25,17 +27,17 @@ def ecsv_unit(text: str) -> Any:
 def fits_unit(text: str) -> str | None:
     """The standard's spelling if it has one. It has none for electrons, which missions write regardless."""
     unit = _parse(text)
-    if unit is None:
-        return to_fits_cell(text)[:32] or None
     try:
-        return str(unit.to_string("fits"))
+        spelled = to_fits_cell(text if unit is None else unit.to_string("fits"))
     except ValueError:
-        return to_fits_cell(str(unit))[:32]
+        spelled = to_fits_cell(str(unit))
+    # Half a unit would be a wrong one. The metadata keep the whole text.
+    return spelled if 0 < len(spelled.replace("'", "''")) <= _LONGEST_CARD_VALUE else None
 
 
 def _parse(text: str) -> Any:
     for spelling, name in _SPELLINGS.items():
-        text = text.replace(spelling, name)
+        text = re.sub(spelling, name, text)
     with warnings.catch_warnings(action="ignore", category=units.UnitsWarning):
         try:
             return units.Unit(text) if text else None

@@ -10,6 +10,7 @@ from matplotlib.image import imread
 from betasigma.simulate import generate
 from betasigma_app.export import panels
 from betasigma_app.export.figures import render_figure
+from betasigma_app.export.labels import axis_label
 from tests.core.results.samples import result_from_arrays
 
 
@@ -65,3 +66,17 @@ def test_units_are_not_typeset_and_add_no_markup(result):
     series = replace(result.analysis.series, y_unit=r"$\nonsense{ --><script>", x_label="$a$ \\$")
     svg = ElementTree.fromstring(render_figure(result_from_arrays(series), "summary", format="svg"))
     assert not [element for element in svg.iter() if element.tag.endswith("script")]
+
+
+@pytest.mark.parametrize(
+    ("name", "unit", "label"),
+    [
+        ("flux", "1e-17 erg/s/cm2/Angstrom", "Flux [$10^{-17}$ erg s$^{-1}$ cm$^{-2}$ Å$^{-1}$]"),
+        ("FLUX", "e-/s", "Flux [e$^-$ s$^{-1}$]"),
+        ("time", "BJD - 2454833", "Time [BJD - 2454833]"),
+        ("HJD", "HJD", "HJD"),
+        ("y", "", "y"),
+    ],
+)
+def test_labels_are_set_as_in_a_journal(name, unit, label):
+    assert axis_label(name, unit) == label

@@ -101,3 +101,19 @@ def test_odd_names_and_units_give_a_valid_file_with_no_formula(result, save, for
     else:
         assert ",=" not in path.read_text()
         assert "\n=" not in path.read_text()
+
+
+@pytest.mark.filterwarnings("ignore::astropy.units.UnitsWarning")
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("1e-17 erg/s/cm2/Angstrom", 1e-17 * units.erg / units.s / units.cm**2 / units.AA),
+        ("e-/s", units.electron / units.s),
+        ("ADU", units.adu),
+        ("µJy", units.uJy),
+    ],
+)
+def test_units_as_files_spell_them_keep_their_meaning(result, save, text, meant):
+    series = replace(result.analysis.series, y_unit=text)
+    written = Table.read(save(result_from_arrays(series), "grid"))["sigma"].unit
+    assert units.Unit(str(written)) == units.Unit(meant)

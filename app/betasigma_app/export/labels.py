@@ -1,0 +1,52 @@
+"""Axis labels from a file's words, with units set as a journal would set them."""
+
+import math
+import re
+
+from betasigma.results.cells import printable
+
+_FACTOR = re.compile(r"1e(-?\d{1,2}) (.+)")
+# Only units of this shape are typeset, so nothing else from a file can reach matplotlib's mathematics.
+_TERM = re.compile(r"(e-|[A-Za-z]+)(\d?)")
+_SIGNS = {"Angstrom": "Å", "um": "μm", "uJy": "μJy"}
+LONGEST_TEXT = 60
+LONGEST_LINE = 22
+
+
+def axis_label(name: str, unit: str, *, vertical: bool = False) -> str:
+    """`name` is a file's own word. A vertical axis is short, so a long label takes two lines."""
+    if name.casefold() == unit.casefold():
+        return _plain(name)
+    is_word = name.isalpha() and len(name) > 3 and (name.isupper() or name.islower())
+    label = _plain(name.capitalize() if is_word else name)
+    return symbol_label(label, unit, gap="\n" if vertical and len(name + unit) > LONGEST_LINE else " ")
+
+
+def symbol_label(symbol: str, unit: str, *, power: int = 0, gap: str = " ") -> str:
+    """For values that were divided by ten to the `power`."""
+    scaled = " ".join(filter(None, [f"$10^{{{power}}}$" if power else "", _typeset(unit)]))
+    return f"{symbol}{gap}[{scaled}]" if scaled else symbol
+
+
+def power_of_ten(size: float) -> int:
+    """The power to take out of numbers of this size, or 0 if they are short already."""
+    return 0 if 0.01 <= size < 1e4 else math.floor(math.log10(size))
+
+
+def _typeset(unit: str) -> str:
+    scaled = _FACTOR.fullmatch(unit)
+    terms = [_TERM.fullmatch(term) for term in (scaled[2] if scaled else unit).split("/")]
+    if not all(terms) or len(unit) > LONGEST_TEXT:
+        return _plain(unit)
+    parts = [_power(term[1], term[2], divides=index > 0) for index, term in enumerate(terms) if term]
+    return " ".join([f"$10^{{{scaled[1]}}}$", *parts] if scaled else parts)
+
+
+def _power(name: str, power: str, *, divides: bool) -> str:
+    sign = "e$^-$" if name == "e-" else _SIGNS.get(name, name)
+    power = f"-{power or 1}" if divides else power
+    return f"{sign}$^{{{power}}}$" if power else sign
+
+
+def _plain(text: str) -> str:
+    return printable(text[:LONGEST_TEXT]).replace("\\", "⧵").replace("$", r"\$")
