@@ -1,4 +1,4 @@
-"""Each lesson is opened by its link, its control is moved, and the number that its text claims must appear."""
+"""Each lesson is opened by its link and its control is moved. The number that it claims must appear."""
 
 import re
 

@@ -38,7 +38,9 @@ class Chart:
         plain = [layer.opts(default_tools=[], framewise=True, backend="bokeh") for layer in layers]
         self._pipe.send(hv.Overlay(plain).opts(xlim=x, ylim=y, backend="bokeh", **self._options))
         if self.pane.object is None:
-            self.pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe], cache_size=1)
+            self.pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe])
+        # A lesson that is opened again would start from the map's cache, which holds the first data.
+        self.pane.object.reset()
 
 
 def line(x: Any, y: Any, colour: str, *, dash: str = "solid", width: float = 2) -> Any:

@@ -21,12 +21,14 @@ FOLDER_VARIABLE = "BETASIGMA_LESSONS"
 _FIELDS = {"format": int, "title": str, "short_title": str, "figure": str, "start": dict}
 _FILE_NAME = re.compile(r"([0-9]+)-([a-z0-9-]+)\.md")
 _HEADER = re.compile(r"\s*\+\+\+ *\n(.*?)^\+\+\+ *$(.*)", re.DOTALL | re.MULTILINE)
-_SECTIONS = re.compile(r"(.*?)^## Question *$(.*?)^## Answer *$(.*)", re.DOTALL | re.MULTILINE)
+_SECTIONS = re.compile(
+    r"(.*?)^## Question *$(.*?)^## Answer *$(.*?)(?:^## Terms *$(.*))?", re.DOTALL | re.MULTILINE
+)
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """`text`, `question` and `answer` are HTML. `start` holds the first values of the figure's controls."""
+    """The fields from `text` on are HTML. `start` holds the first values of the figure's controls."""
 
     key: str
     position: int
@@ -37,6 +39,7 @@ class Lesson:
     text: str
     question: str
     answer: str
+    terms: str
 
 
 def load_lessons() -> tuple[list[Lesson], list[str]]:
@@ -72,7 +75,7 @@ def parse_lesson(file_name: str, source: str) -> Lesson:
     sections = _SECTIONS.fullmatch(parts[2])
     if not sections:
         raise InputError("it needs the headings “## Question” and “## Answer”, in that order.")
-    text, question, answer = map(to_html, sections.groups())
+    text, question, answer, terms = map(to_html, sections.groups(default=""))
     return Lesson(
         key=name[2],
         position=int(name[1]),
@@ -83,6 +86,7 @@ def parse_lesson(file_name: str, source: str) -> Lesson:
         text=text,
         question=question,
         answer=answer,
+        terms=terms,
     )
 
 

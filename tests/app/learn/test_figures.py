@@ -3,6 +3,8 @@ import subprocess
 import sys
 
 import pytest
+from bokeh.document import Document
+from bokeh.models import ColumnDataSource
 
 from betasigma_app.learn.controls import Choice
 from betasigma_app.learn.figures import FIGURES
@@ -57,6 +59,17 @@ def test_a_stopped_run_keeps_its_trials_and_takes_no_more(monkeypatch):
     trials.do_repeat("")
     finish_job()
     assert (len(trials.trials), trials.running, jobs) == (10, False, [])
+
+
+def test_a_lesson_that_is_opened_again_plots_its_latest_setting():
+    state = State()
+    tab = LearnTab(state)
+    root = tab.fragment.get_root(Document())
+    tab.figures["standard-deviation"].change(amplitude=10)
+    state.lesson = "one-beta"
+    state.lesson = "standard-deviation"
+    sources = root.select({"type": ColumnDataSource})
+    assert max(max(source.data["y"]) for source in sources if "y" in source.data) > 10
 
 
 def test_an_unknown_lesson_gives_the_first_with_a_notice():

@@ -27,6 +27,10 @@ Why?
 ## Answer
 
 They arrive **independently**.
+
+## Terms
+
+**Counts** are electrons.
 """
 
 
@@ -52,6 +56,8 @@ def test_an_added_file_is_a_lesson_with_its_own_link_and_start(folder):
     assert tab.keys[-2:] == ["photons", "simulator"]
     assert "lesson=photons" in tab.fragment.html
     assert "<msqrt>" in tab.fragment.html
+    assert "electrons" in tab.lessons["photons"].terms
+    assert "electrons" not in tab.lessons["photons"].answer
     series = tab.figures["photons"].result.source.series
     assert (series.y.size, series.y_unit) == (200, "counts")
 
