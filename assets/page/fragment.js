@@ -107,7 +107,7 @@ function listen(el, send) {
   el.addEventListener("focusout", ({target}) => edited.delete(target))
 }
 
-export function render({model, el}) {
+export function render({model, view, el}) {
   const draw = () => {
     const template = document.createElement("template")
     template.innerHTML = model.html
@@ -118,6 +118,11 @@ export function render({model, el}) {
   model.get_child("slots").forEach((child, index) => el.querySelector(`[data-slot="${index}"]`).append(child))
   model.on(["html", "revision"], draw)
   listen(el, (action, value) => model.send_msg({action, value}))
+
+  // Bokeh makes each plot a stop for the Tab key, though no key does anything there.
+  model.on("after_layout", () => {
+    for (const child of view.child_views) child.canvas_view?.events_el.setAttribute("tabindex", -1)
+  })
 
   const reveal = ({detail}) => el.querySelector(`#${detail}`)?.focus()
   document.addEventListener(REVEAL, reveal)

@@ -44,6 +44,19 @@ def shown_range(page):
     return tuple(map(float, verdict(page).get_attribute("data-range").split())) or None
 
 
+def wait_for_band(page):
+    """Wait until the result is for where the band now is, allowing for the rounding of its ends."""
+    page.wait_for_function(
+        """(card) => {
+            const band = Bokeh.documents[0].get_model_by_name("range-band")
+            const [start, end] = card.dataset.range.split(" ").map(Number)
+            return Math.abs(start - band.start) + Math.abs(end - band.end) < 1e-3 * (end - start)
+        }""",
+        arg=verdict(page).element_handle(),
+    )
+    settle(page)
+
+
 def point_on_data(page, x):
     """Where on the screen this x is, half way up the plot of the data."""
     return page.evaluate(

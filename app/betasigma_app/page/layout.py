@@ -23,7 +23,7 @@ FRAME_STYLE = {
         "height": "var(--bs-header)",
         "margin": 0,
     },
-    "& .header .MuiLinearProgress-root": {"display": "none"},
+    "& .header .MuiLinearProgress-root, & .MuiToolbar-root h5": {"display": "none"},
     "& .main": {"backgroundColor": "var(--bs-ground)", "margin": 0, "width": "100%"},
     "& .header .MuiBox-root": {"minWidth": 0},
 }

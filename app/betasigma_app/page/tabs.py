@@ -1,11 +1,13 @@
 """The further tabs, each imported and built when it is first opened."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from typing import Any
 
 import panel as pn
+from bokeh.util.warnings import BokehUserWarning
 
 from betasigma_app.page.state import LARGE, State
 from betasigma_app.page.views.profile import ProfileView
@@ -26,6 +28,10 @@ MODULES = {
     "survey": "betasigma_app.survey",
     "export": "betasigma_app.export.tab",
 }
+
+
+# With its first event from a model added after loading, BokehJS sends the whole model back. That is harmless.
+warnings.filterwarnings("ignore", "reference already known", BokehUserWarning)
 
 
 class LazyTabs:

@@ -107,6 +107,15 @@ def test_excluded_points_do_not_stretch_the_plot(state):
     assert len(view.sources["excluded"].data["x"]) == 100
 
 
+def test_cropping_peaks_changes_only_the_plot(state):
+    view = DataView(state)
+    state.open_series(as_series(np.where(X[7] == X, 5000, Y), X))
+    analysis, top = state.analysis, view.plot.y_range.end
+    view.do_clip("")
+    assert view.plot.y_range.end < 110 < 5000 < top
+    assert state.analysis is analysis
+
+
 def test_a_label_cannot_start_mathematics():
     assert not axis_label("$$x$$", "").startswith("$$")
 

@@ -9,11 +9,11 @@ from tests.browser.driving import (
     open_tab,
     plotted,
     point_on_data,
-    settle,
     shown_range,
     type_range,
     upload,
     verdict,
+    wait_for_band,
 )
 from tests.browser.page.checking import assert_shows, assert_shows_cell, cell_button
 
@@ -21,17 +21,8 @@ LINE_RICH = EXAMPLES["line-rich"].build().series
 
 
 def wait_for_range_near(page, low, high, tolerance):
-    """The band's last position is the one that the result is for."""
-    page.wait_for_function(
-        """([card, low, high, tolerance]) => {
-            const band = Bokeh.documents[0].get_model_by_name("range-band")
-            const [start, end] = card.dataset.range.split(" ").map(Number)
-            const isLatest = Math.abs(start - band.start) + Math.abs(end - band.end) < 1e-3 * (end - start)
-            return isLatest && Math.abs(start - low) < tolerance && Math.abs(end - high) < tolerance
-        }""",
-        arg=[verdict(page).element_handle(), low, high, tolerance],
-    )
-    settle(page)
+    wait_for_band(page)
+    assert shown_range(page) == pytest.approx((low, high), abs=tolerance)
 
 
 def test_the_results_follow_a_drag_a_typed_range_and_the_controls(page, server):
@@ -93,6 +84,8 @@ def test_a_cell_is_chosen_by_mouse_or_keyboard_and_shown_three_ways(page, server
     page.keyboard.press("ArrowLeft")
     assert_shows_cell(page, analysis, 4, 3)
     expect(cell_button(page, 4, 3)).to_be_focused()
+
+    expect(page.locator('.bk-events[tabindex="0"]')).to_have_count(0)
 
     found = analysis.distribution(4, 3)
     page.get_by_role("button", name="Log", exact=True).click()

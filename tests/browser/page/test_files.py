@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from astropy.io import fits
 from astropy.table import Table
 from matplotlib.image import imsave
@@ -63,6 +64,9 @@ def test_what_was_chosen_is_shown_and_can_be_changed(page, server, tmp_path):
     assert_shows(page, analysis_of(curve, quality_policy="none"))
 
     page.get_by_text("Units, ").click()
+    page.get_by_label("Bit mask").fill("16")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Flag policy")).to_have_value("16")
     page.get_by_label("y unit").fill("ADU")
     page.keyboard.press("Enter")
     expect(page.locator("#sigma")).to_contain_text("ADU")
@@ -91,13 +95,14 @@ def test_the_overview_gives_every_segment_and_opens_one(page, server, tmp_path):
     expect(page.locator("#sigma")).to_be_visible()
 
 
+@pytest.mark.filterwarnings("ignore:It is strongly recommended that column names")
 def test_markup_in_names_units_and_headers_stays_text(page, server, tmp_path):
     x, y = spectrum()
     table = Table(
-        {"time": x, "flux": y, "band": np.repeat([f"{MARKUP}1", "![](//x.test/a)"], 1000), "other": y}
+        {"time": x, "flux": y, "band": np.repeat([f"{MARKUP}1", "![](//x.test/a)"], 1000), f'">{MARKUP}': y}
     )
     hdu = fits.table_to_hdu(table)
-    hdu.header.update(TUNIT1=f'"{MARKUP}', TUNIT2=f"$${MARKUP}$$", TTYPE4=f'">{MARKUP}', EXTNAME=MARKUP)
+    hdu.header.update(TUNIT1=f'"{MARKUP}', TUNIT2=f"$${MARKUP}$$", EXTNAME=MARKUP)
     path = tmp_path / f"{MARKUP}.fits"
     hdu.writeto(path)
     open_app(page, server.url)

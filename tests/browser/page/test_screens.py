@@ -18,11 +18,13 @@ def assert_nothing_sticks_out(page):
 def test_presentation_mode_fits_a_small_projector(new_page, server):
     page = new_page(viewport={"width": 1024, "height": 768})
     open_app(page, server.url)
-    before = font_size(page.locator("#reason"))
+    plot = page.locator(".data .plot")
+    before, plot_before = font_size(page.locator("#reason")), plot.bounding_box()["height"]
     page.get_by_role("button", name="Presentation mode").click()
     expect(page.locator("html")).to_contain_class("presenting")
     assert font_size(page.locator("#reason")) >= 1.25 * before
-    for part in (verdict(page), page.get_by_role("grid"), page.locator(".histogram .plot")):
+    assert plot.bounding_box()["height"] > plot_before
+    for part in (verdict(page), plot, page.get_by_role("grid")):
         expect(part).to_be_in_viewport(ratio=1)
     assert_nothing_sticks_out(page)
 

@@ -1,11 +1,12 @@
 """Sigma against the order N, one curve for each jump j, with error bars."""
 
+import math
 from itertools import cycle
 from typing import Any
 
 import numpy as np
 from bokeh.core.property.vectorization import field
-from bokeh.models import AdaptiveTicker, BasicTickFormatter, MultiLine, Scatter, Segment
+from bokeh.models import AdaptiveTicker, BasicTickFormatter, FixedTicker, MultiLine, Scatter, Segment
 
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
@@ -17,6 +18,14 @@ MARKERS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆"
 # Cells full of signal can be a thousand times the plateau, which would flatten it to a line.
 HIGHEST_RATIO = 6.0
 STAGGER = 0.3
+TICKS = 6
+
+
+def even_ticks(low: float, high: float) -> list[float]:
+    """Round values spread evenly along a logarithmic axis. Bokeh's own leave its lower part bare."""
+    ticks = np.geomspace(low, high, TICKS)
+    step = (high / low) ** (1 / (TICKS - 1)) - 1 or 1
+    return sorted({round(float(tick), -math.floor(math.log10(0.7 * step * tick))) for tick in ticks})
 
 
 class CurvesView(Templated):
@@ -25,7 +34,8 @@ class CurvesView(Templated):
 
     def __init__(self, state: State, **layout: Any) -> None:
         self.plot = plot = plots.new_figure("curves", x_axis_label="Order N", y_axis_type="log")
-        plot.yaxis.formatter = BasicTickFormatter()
+        self.ticks = FixedTicker()
+        plot.yaxis.ticker, plot.yaxis.formatter = self.ticks, BasicTickFormatter()
         plot.xaxis.ticker = AdaptiveTicker(min_interval=1, desired_num_ticks=8, num_minor_ticks=0)
         plot.xgrid.visible = False
         line = MultiLine(xs="x", ys="y", line_color="colour", line_width=1.5, line_dash=field("dash"))
@@ -60,9 +70,10 @@ class CurvesView(Templated):
             [(sigma - error).ravel(), (sigma + error).ravel(), [level for level, *_ in levels]]
         )
         low, high = plots.span(heights[heights > 0]) if (heights > 0).any() else (1.0, 2.0)
-        top = float(np.fmin(high, HIGHEST_RATIO * reference / scale))
+        top = max(low, float(np.fmin(high, HIGHEST_RATIO * reference / scale)))
         plots.set_range(self.plot.x_range, (-0.5, orders - 0.5))
         plots.set_range(self.plot.y_range, tuple(np.exp(plots.padded(np.log(low), np.log(top)))))
+        self.ticks.ticks = even_ticks(low, top)
         self.plot.yaxis.axis_label = plots.axis_label("σ", plots.scaled_unit(power, analysis.series.y_unit))
         self.draw(
             keys=[(jump, colour, MARKERS[marker]) for jump, colour, marker in keys],

@@ -17,6 +17,7 @@ from betasigma_app.page.views.band import Band
 GAP_IN_STEPS = 20
 MOST_MARKS = 500
 MARGIN = 0.01
+PEAK_PERCENT = 2
 
 
 def broken_at_gaps(picture: Picture, *columns: Floats) -> list[Floats]:
@@ -39,6 +40,7 @@ class DataView(Templated):
     def __init__(self, state: State, *, truth: bool = False, **layout: Any) -> None:
         self.plot = plot = plots.new_figure("data")
         self.truth = truth
+        self.clipped = False
         self.glyphs = {
             "excluded": Scatter(x="x", y="y", size=5, marker="x"),
             "line": Line(x="x", y="y", line_width=1),
@@ -84,9 +86,11 @@ class DataView(Templated):
         self.picture = picture
         series, used, excluded = self.state.trace.series, picture.used, picture.excluded
         low, high = plots.span(used.y if used.y.size else excluded.y)
+        if self.clipped and used.y.size:
+            low, high = np.percentile(used.y, [PEAK_PERCENT, 100 - PEAK_PERCENT])
         bottom, top = plots.padded(low, high)
         plots.set_range(self.plot.y_range, (top, bottom) if series.is_magnitude else (bottom, top))
-        self.plot.yaxis.axis_label = plots.axis_label(series.y_label, series.y_unit)
+        plots.label_y_axis(self.plot, series.y_label, series.y_unit)
         x, y = broken_at_gaps(picture, used.x, used.y)
         dotted = series.kind == "lightcurve"
         self._fill("line", *((x, y) if picture.thinned or not dotted else ([], [])))
@@ -122,6 +126,7 @@ class DataView(Templated):
         self.draw(
             source=self.state.source,
             colours=palette(self.state.dark),
+            clipped=self.clipped,
             thinned=self.picture.thinned,
             excluded=trace.excluded.x.size > 0,
             tails=len(self.sources["tails"].data["x"]) > 0,
@@ -147,6 +152,10 @@ class DataView(Templated):
         low = min(max(low, first), last - width)
         plots.set_range(self.plot.x_range, (low, low + width))
         self._sharpen(low, low + width)
+
+    def do_clip(self, _: str) -> None:
+        self.clipped = not self.clipped
+        self._show(self.picture)
 
     def do_zoom(self, how: str) -> None:
         x_range, axis = self.state.options.x_range, self.plot.x_range

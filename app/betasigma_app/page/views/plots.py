@@ -14,6 +14,7 @@ from betasigma.series import Series
 
 # Bokeh's named patterns are too fine to tell apart.
 DASHED, DOTTED = "8 5", "2 5"
+LONGEST_LINE = 22
 UNICODE_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -82,6 +83,14 @@ def axis_label(label: str, unit: str) -> str:
     text = f"{label} ({unit})" if unit and unit != label else label
     # Bokeh typesets a label that is wrapped in mathematics marks. An invisible first character stops that.
     return f"\u200b{text}" if text.startswith(("$", "\\")) else text
+
+
+def label_y_axis(plot: figure, label: str, unit: str) -> None:
+    """A plot is too low for a long label on one line."""
+    text = axis_label(label, unit)
+    plot.yaxis.axis_label = (
+        text.replace(" (", "\n(", 1) if len(text) > LONGEST_LINE and len(label) > 1 else text
+    )
 
 
 def label_x_axis(plot: figure, series: Series) -> None:

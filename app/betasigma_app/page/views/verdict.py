@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from betasigma.formatting import format_measurement
+from betasigma.formatting import format_measurement, with_unit
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 from betasigma_app.page.views.checks import checks_of
@@ -22,8 +22,9 @@ class VerdictView(Templated):
         verdict, unit = analysis.verdict, analysis.series.y_unit
         self.draw(
             analysis=analysis,
-            sigma=measured(verdict, unit),
-            upper_limit=rounded(verdict.upper_limit, unit),
+            sigma=measured(verdict, ""),
+            unit=with_unit("", unit),
+            upper_limit=rounded(verdict.upper_limit, ""),
             snr="" if analysis.snr is None else format_measurement(analysis.snr, analysis.snr_error),
             published=measured(analysis.published, unit),
             der_snr=rounded(analysis.der_snr_sigma, unit),

@@ -1,0 +1,87 @@
+"""In Chromium, the time from a change of range to the repaint, and how the page keeps up with a drag.
+
+python -m tests.benchmarks.bench_repaint
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+import betasigma as bs
+from tests.app.server.running import running_server
+from tests.benchmarks.bench_load import BARE, PAUSE, SMALL, report, some_range, write_curve
+from tests.benchmarks.load_clients import time_repaints
+from tests.browser.driving import open_app, point_on_data, wait_for_band
+from tests.browser.harness import launch_chromium
+
+SIZES = (SMALL, 200_000, 1_000_000)
+DRAG_SECONDS, DRAG_STEPS = 2.0, 40
+
+WATCH_DRAG = """() => {
+  window.drag = {results: new Set(), frames: []}
+  Bokeh.documents[0].on_change(({value}) => {
+    const found = String(value).match(/data-range="(.+?)"/)
+    if (found) drag.results.add(found[1])
+  })
+  const tick = (now) => { drag.frames.push(now); requestAnimationFrame(tick) }
+  requestAnimationFrame(tick)
+}"""
+
+
+def time_analysis(path, size):
+    series, times = bs.read(path).segments[0], []
+    for _ in range(4):
+        start = time.perf_counter()
+        bs.analyze(series, x_range=some_range(size))
+        times.append(time.perf_counter() - start)
+    return 1000 * np.median(times[1:])
+
+
+def time_drag(url, size):
+    """The results shown during a drag, the wait after it, and the longest pause between frames."""
+    with sync_playwright() as playwright:
+        page = launch_chromium(playwright).new_page(viewport={"width": 1440, "height": 900})
+        open_app(page, url)
+        (left, y), (right, _) = point_on_data(page, 0.05 * size), point_on_data(page, 0.95 * size)
+        page.mouse.move(left, y)
+        page.evaluate(WATCH_DRAG)
+        page.mouse.down()
+        start = time.perf_counter()
+        for step in range(1, DRAG_STEPS + 1):
+            time.sleep(max(0, start + DRAG_SECONDS * step / DRAG_STEPS - time.perf_counter()))
+            page.mouse.move(left + (right - left) * step / DRAG_STEPS, y)
+        released = time.perf_counter()
+        page.mouse.up()
+        wait_for_band(page)
+        lag = time.perf_counter() - released
+        results, frames = page.evaluate("[drag.results.size, drag.frames]")
+    return results, released - start, 1000 * lag, np.diff(frames).max()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, running_server("--data", folder) as server:
+        for size in SIZES:
+            path = Path(folder, f"{size}.fits")
+            write_curve(path, size)
+            url, ranges = f"{server.url}?v=1&file={path.name}", [some_range(size) for _ in range(10)]
+            if size == SMALL:
+                with running_server(command=BARE) as bare:
+                    ours, theirs = (
+                        1000 * np.median(t[2:]) for t in time_repaints([url, bare.url], ranges, PAUSE)
+                    )
+                report(f"{size:,} points, range to repaint, against the bare page", ours, theirs, "ms", 1.5)
+            else:
+                ours = 1000 * np.median(time_repaints([url], ranges[:6], 3 * PAUSE)[0][1:])
+                print(f"{size:,} points, range to repaint: {ours:.0f} ms")
+            print(f"  the analysis alone takes {time_analysis(path, size):.0f} ms")
+            print(
+                "  {} results during a drag of {:.1f} s; the last came {:.0f} ms after the release;"
+                " the longest frame was {:.0f} ms".format(*time_drag(url, size))
+            )
+
+
+if __name__ == "__main__":
+    main()
