@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from betasigma.arrays import Floats, Indices
 from betasigma.layout import Layout
@@ -82,12 +83,19 @@ class Windows:
 
     def propagate(self, variance: Floats, order: int, jump: int) -> Floats:
         """The variance of each beta of the shifted sample, from that of each slot."""
-        starts = window_starts(self.y.size, order, jump, "shifted")
-        parts = [np.empty(0)]
-        for first in range(0, starts.size, _BLOCK):
-            indices = window_indices(starts[first : first + _BLOCK], order, jump)
-            parts.append((self.weights(indices) ** 2 * variance[indices]).sum(axis=0))
-        return np.concatenate(parts)
+        span = jump * (order + 1) + 1
+        if variance.size < span:
+            return np.empty(0)
+        variances = sliding_window_view(variance, span)[:, ::jump].T
+        if self.x is None:
+            return np.asarray(np.einsum("k,kw->w", even_weights(order) ** 2, variances))
+        positions = sliding_window_view(self.x / (jump * _typical_step(self.x)), span)[:, ::jump].T
+        result = np.empty(variances.shape[1])
+        for first in range(0, result.size, _BLOCK):
+            block = np.s_[..., first : first + _BLOCK]
+            squares = divided_difference_weights(positions[block].copy()) ** 2
+            result[block] = np.einsum("kw,kw->w", squares, variances[block]) / squares.sum(axis=0)
+        return result
 
     @cached_property
     def has_holes(self) -> bool:

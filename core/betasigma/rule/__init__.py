@@ -32,7 +32,8 @@ def judge(grid: Grid, windows: Windows, unit: str) -> Verdict:
 def _shortage(reading: Reading, windows: Windows) -> str:
     if not reading.columns:
         return f"Too few points are usable for {FEWEST_BETAS} betas; widen the range or check the columns."
-    first = np.array([reading.sigma((order, 1)) for order in range(reading.columns[0].top + 1)])
+    top = reading.columns[0].top
+    first = np.array([reading.sigma((order, 1)) for order in (0, min(1, top), top)])
     sizes = np.abs(windows.y[:: max(windows.y.size // 500, 1)])
     if first.max() == 0 or 0 < first[-1] <= 8 * np.finfo(float).eps * np.nanquantile(sizes, 0.9):
         return "The values hold no measurable noise; check the column and the range, or try the mv estimator."
