@@ -187,7 +187,7 @@ def main():
             if "heavy" in args.parts:
                 asyncio.run(heavy(server))
         if "memory" in args.parts:
-            with running_server("--reconnect-timeout", 0.1) as server:
+            with running_server("--reconnect-timeout", 0.25) as server:
                 asyncio.run(memory(server, folder))
 
 

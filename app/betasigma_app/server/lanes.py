@@ -10,7 +10,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-LARGE_JOB_POINTS = 200_000
+LARGE_JOB_POINTS = 50_000
 SLOW_LANE_NICENESS = 10
 
 

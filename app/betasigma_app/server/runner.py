@@ -84,7 +84,10 @@ def serve_until_signalled(settings: Settings, *, open_browser: bool) -> None:
     sockets = listen(settings)
 
     def on_ready() -> None:
+        from betasigma_app.server.tuning import tune_process
+
         logs.adopt_library_logs()
+        tune_process()
         print(_greeting(settings, sockets), flush=True)
         if open_browser:
             open_in_browser(url_of(settings, sockets))
