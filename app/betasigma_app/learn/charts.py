@@ -17,7 +17,7 @@ class Chart:
     """Every call of `show` must give the same kinds of layer, in the same order."""
 
     def __init__(self, x_label: str, y_label: str, **options: Any) -> None:
-        self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)  # type: ignore[no-untyped-call]
+        self.pane = pn.pane.HoloViews(margin=0, sizing_mode="stretch_both", linked_axes=False)
         self._pipe = Pipe()
         self._options = {
             "xlabel": x_label,

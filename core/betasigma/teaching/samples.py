@@ -31,5 +31,5 @@ def order_correlation(first: int, second: int, sample: str) -> float:
 
 
 def _covariance(first: int, second: int, sample: str) -> float:
-    betas = sample_size(_LONG_SERIES, max(first, second), 1, sample)
+    betas = sample_size(_LONG_SERIES, min(first, second), 1, sample)
     return covariance_for("mv", sample).between((first, 1), (second, 1)) / betas

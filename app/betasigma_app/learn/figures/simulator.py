@@ -50,7 +50,7 @@ class Simulator(ViewedFigure):
 
     def views(self, fork: State) -> list[Any]:
         self.trials = TrialsView(fork)
-        self.download = pmui.FileDownload(  # type: ignore[no-untyped-call]
+        self.download = pmui.FileDownload(
             callback=lambda: io.StringIO(as_csv(generate(**self.values), self.values)),
             filename="simulation.csv",
             label="Download CSV",
