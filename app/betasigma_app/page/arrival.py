@@ -7,8 +7,8 @@ from betasigma.errors import InputError
 from betasigma.series import Series
 from betasigma_app.page.link import DEFAULTS, Link
 from betasigma_app.page.opening import Loader
-from betasigma_app.page.source import DEFAULT_EXAMPLE, View, from_example, from_series
-from betasigma_app.page.state import LARGE, State
+from betasigma_app.page.source import DEFAULT_EXAMPLE, View, from_series
+from betasigma_app.page.state import State
 from betasigma_app.visit import Upload
 
 UNCHANGED = View(options=DEFAULTS)
@@ -52,7 +52,7 @@ def follow(state: State, link: Link) -> None:
 
 def _open_example(state: State, key: str, view: View) -> None:
     if key != DEFAULT_EXAMPLE or view != UNCHANGED:
-        state.open(lambda _: from_example(key), "the example", view, points=LARGE)
+        state.open_example(key, view)
 
 
 def _start_loader(state: State, start: Path | Series) -> Loader:

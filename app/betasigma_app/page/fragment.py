@@ -104,6 +104,6 @@ class Form(Templated, ABC):
     def update(self) -> None: ...
 
     def _put_back(self, event: Any) -> None:
-        if event.new:
+        if set(event.new) - set(event.old):
             self.update()
             self.fragment.revision += 1

@@ -82,8 +82,8 @@ class State(param.Parameterized):
     def open_lesson(self, lesson: str) -> None:
         self.top.param.update(tab="learn", lesson=lesson, drawer=False)
 
-    def open_example(self, key: str) -> None:
-        self.open(lambda _: from_example(key), "the example", View())
+    def open_example(self, key: str, view: View | None = None) -> None:
+        self.open(lambda _: self._kept(from_example(key)), "the example", view)
 
     def open_series(self, series: bs.Series) -> None:
         self.open(lambda _: from_series(series), "the data")
@@ -96,11 +96,12 @@ class State(param.Parameterized):
         recipe: Mapping[str, Any] | None = None,
         options: Options | None = None,
     ) -> None:
-        def load(_: object) -> Source:
-            self.visit.keep([simulation.series], slot="data" if self.top is self else self.job("data"))
-            return from_simulation(simulation, name, recipe)
+        source = from_simulation(simulation, name, recipe)
+        self.open(lambda _: self._kept(source), name, View(options=options), points=source.series.y.size)
 
-        self.open(load, name, View(options=options), points=simulation.series.y.size)
+    def _kept(self, source: Source) -> Source:
+        self.visit.keep(source.segments, slot="data" if self.top is self else self.job("data"))
+        return source
 
     def open_file(self, path: Path, name: str, *, origin: str = "upload", key: str = "", **view: Any) -> None:
         """`view` takes the fields of `View`."""
@@ -205,8 +206,6 @@ class State(param.Parameterized):
         self.param.update(**values, **self._progress(), diagnostics=None, awaited=None)
         for correction in opened.corrections:
             self.notify(correction)
-        if self.top is self and self.source.origin == "example":
-            self.visit.reserve("data", 0)
         self._check_after_pause()
 
     def _show_result(self, result: Result) -> None:

@@ -117,7 +117,9 @@ def test_cropping_peaks_changes_only_the_plot(state):
 
 
 def test_a_label_cannot_start_mathematics():
-    assert not axis_label("$$x$$", "").startswith("$$")
+    label = axis_label(r"a \(b\) \[c\]", "$$x$$")
+    assert not any(mark in label for mark in ("$$", r"\(", r"\["))
+    assert label.replace("\u200b", "") == r"a \(b\) \[c\] ($$x$$)"
 
 
 def test_typed_ends_stay_in_their_fields_while_they_cross(state):

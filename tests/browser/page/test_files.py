@@ -111,6 +111,9 @@ def test_markup_in_names_units_and_headers_stays_text(page, server, tmp_path):
     expect(page.locator("#sigma")).to_contain_text(f"$${MARKUP}$$")
     expect(page.locator("#x-unit")).to_contain_text(MARKUP)
     expect(page.locator("#read-hdu")).to_contain_text(MARKUP, ignore_case=True)
+    assert (
+        page.evaluate("[...Bokeh.index.all_views()].filter((view) => view.model.type === 'TeX').length") == 0
+    )
     page.locator("#read-y").select_option(f'">{MARKUP}')
     expect(page.get_by_role("button", name="Undo my choices")).to_be_visible()
     open_tab(page, "Noise along x")

@@ -1,6 +1,7 @@
 """What the Bokeh figures share. They are built once, and only their data and ranges change."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -81,8 +82,8 @@ def scaled_unit(power: int, unit: str) -> str:
 
 def axis_label(label: str, unit: str) -> str:
     text = f"{label} ({unit})" if unit and unit != label else label
-    # Bokeh typesets a label that is wrapped in mathematics marks. An invisible first character stops that.
-    return f"\u200b{text}" if text.startswith(("$", "\\")) else text
+    # Bokeh typesets whatever lies inside $$, \[ or \( marks. An invisible space breaks each mark in two.
+    return re.sub(r"[$\\]", "\\g<0>\u200b", text)
 
 
 def label_y_axis(plot: figure, label: str, unit: str) -> None:

@@ -30,6 +30,7 @@ class RangeView(Form):
     def __init__(self, state: State, **layout: Any) -> None:
         super().__init__(state, **layout)
         self._typed: tuple[float, float] | None = None
+        self._complaint = ""
         self.follow(self.update, "analysis")
 
     def update(self) -> None:
@@ -49,8 +50,10 @@ class RangeView(Form):
         try:
             self._typed = parse_end(texts[0], first), parse_end(texts[1], last)
         except InputError as error:
-            self.state.notify(str(error), "error")
+            self._complaint = str(error)
+            self.state.notify(self._complaint, "error")
             return
+        self.state.notices = tuple(each for each in self.state.notices if each.text != self._complaint)
         self.state.set_options(x_range=self._typed if "".join(texts).strip() else None)
 
     def do_reset(self, _: str) -> None:
