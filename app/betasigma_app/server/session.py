@@ -6,11 +6,13 @@ from typing import Any, cast
 import panel as pn
 from bokeh.models import CustomJS
 from bokeh.server.contexts import BokehSessionContext
+from panel.util import edit_readonly
 
 from betasigma_app.page import build_page
 from betasigma_app.resources import asset_path
 from betasigma_app.server.logs import log
 from betasigma_app.server.visits import Visits
+from betasigma_app.visit import Visit
 
 # Set by the server itself on the request for a page; a client's own value is overwritten.
 VISIT_HEADER = "X-Betasigma-Visit"
@@ -20,6 +22,17 @@ FAULT = "The page failed because of a fault in betasigma. The server's log has t
 @cache
 def _connection_script() -> str:
     return asset_path("server", "connection.js").read_text(encoding="utf-8")
+
+
+def independent_page(visit: Visit) -> Any:
+    """Before version 0.17, a Material page follows a flag that all sessions share.
+
+    That keeps the page in memory for ever, and updates it at every other visitor's every action.
+    """
+    page = build_page(visit)
+    with edit_readonly(page):
+        page.busy = False
+    return page
 
 
 def build_session(visits: Visits) -> Any:
@@ -38,7 +51,7 @@ def build_session(visits: Visits) -> Any:
     arguments = {"url": visit.url, "heartbeat": min(60, visits.settings.idle_timeout / 4)}
     document.js_on_event("document_ready", CustomJS(args=arguments, code=_connection_script()))
     try:
-        return build_page(visit)
+        return independent_page(visit)
     except Exception:  # Panel would show the visitor the traceback, with the server's paths.
         log.exception("Visit %d got no page", seat.number)
         return pn.pane.Str(FAULT)

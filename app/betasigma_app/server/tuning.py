@@ -8,7 +8,7 @@ from contextlib import closing
 
 from bokeh.settings import settings as bokeh_settings
 
-from betasigma_app.page import build_page
+from betasigma_app.server.session import independent_page
 from betasigma_app.visit import Visit
 
 _M_MMAP_THRESHOLD, _M_TRIM_THRESHOLD = -3, -1
@@ -31,7 +31,7 @@ def tune_process() -> None:
 def _warm_up() -> None:
     """Compute the first example and compile the templates before anyone is waiting."""
     with closing(Visit()) as visit:
-        build_page(visit)
+        independent_page(visit)
 
 
 def _return_large_arrays_to_the_system() -> None:

@@ -1,5 +1,7 @@
+import gc
 import gzip
 import socket
+import weakref
 
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ from bokeh.util.token import get_session_id
 from tornado.httpclient import HTTPClientError
 
 import betasigma as bs
-from betasigma_app.server import show
+from betasigma_app.server import session, show
 from tests.app.server.client import Client
 from tests.app.server.running import wait_until
 
@@ -107,6 +109,19 @@ def test_a_lost_visitor_is_released_after_the_timeout(start, enter, run, uploads
     assert "connection was lost" in page.client.request("PUT", page.url, headers=JSON).json["message"]
     with pytest.raises(HTTPClientError, match="410"):
         run(page.client.open_socket(page.token))
+
+
+def test_nothing_keeps_a_visit_in_memory_after_it_ends(start, enter, run, monkeypatch):
+    visits, build_page = weakref.WeakSet(), session.build_page
+    monkeypatch.setattr(session, "build_page", lambda visit: visits.add(visit) or build_page(visit))
+    page = enter(start())
+    run(page.socket.send_event("document_ready"))
+    assert len(visits) == 1
+    run(page.socket.pull())
+    page.client.request("DELETE", page.url)
+    with pytest.raises(ConnectionError):
+        run(page.socket.receive("nothing but the end"))
+    wait_until(lambda: gc.collect() >= 0 and not visits, "the visit is collected")
 
 
 def test_a_fault_in_the_page_is_logged_and_not_shown(start, run, monkeypatch, caplog):
