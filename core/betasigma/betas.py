@@ -89,7 +89,7 @@ class Windows:
         variances = sliding_window_view(variance, span)[:, ::jump].T
         if self.x is None:
             return np.asarray(np.einsum("k,kw->w", even_weights(order) ** 2, variances))
-        positions = sliding_window_view(self.x / (jump * _typical_step(self.x)), span)[:, ::jump].T
+        positions = sliding_window_view(self.x / _typical_step(self.x), span)[:, ::jump].T
         result = np.empty(variances.shape[1])
         for first in range(0, result.size, _BLOCK):
             block = np.s_[..., first : first + _BLOCK]
