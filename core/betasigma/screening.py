@@ -83,7 +83,7 @@ def _padding(y: Floats) -> Bools | None:
     lengths = stops - starts
     others = y.size - lengths.sum()
     if others == 0:
-        return zero
+        return np.asarray(zero)
     # How often a zero follows another value: unlike the share of zeros, padding does not inflate it.
     rate = min(starts.size / others, 1.0)
     padded = (lengths >= _SHORTEST_PADDING) & (starts.size * rate ** (lengths - 1.0) < _CHANCE)

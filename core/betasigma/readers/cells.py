@@ -9,31 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Bools, Floats
-from betasigma.readers.dates import is_date, mjd_from_datetimes, mjd_from_text
+from betasigma.readers.dates import CLOCK, hours_from_clocks, is_date, mjd_from_datetimes, mjd_from_text
 from betasigma.series import Exclusion
 
-BLANKS = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "---",
-        "...",
-        "…",
-        "–",
-        "—",
-        "?",
-        "*",
-        ".",
-        "na",
-        "n/a",
-        "nan",
-        "-nan",
-        "nat",
-        "null",
-        "none",
-    ]
-) | {"indef", "<na>", "#n/a", "#value!", "#div/0!", "#num!", "masked", "missing"}
+SPREADSHEET_ERROR = r"#(?:N/A|(?:VALUE|DIV/0|NUM|REF|NULL)!|NAME\?)"
+_BLANK = re.compile(
+    rf"[-–—.…?*]*|n/?a|-?nan|nat|null|none|indef|<na>|masked|missing|{SPREADSHEET_ERROR}", re.I
+)
 _LIMIT_SIGNS = "<>≤≥"
 # Fortran drops the letter from an exponent of three digits.
 _FORTRAN = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]\d{3}$))")
@@ -92,6 +74,8 @@ def _from_text(texts: list[str]) -> Numbers:
     sample = spread_sample(texts)
     if sum(map(is_date, sample)) > len(sample) / 2:
         return Numbers(mjd_from_text(texts), unit="MJD")
+    if sum(CLOCK.fullmatch(text) is not None for text in sample) > len(sample) / 2:
+        return Numbers(hours_from_clocks(texts), unit="h")
     values = np.array([parse_number(text) for text in texts], dtype=np.float64)
     limits = np.array([text[:1] in _LIMIT_SIGNS and is_limit(text) for text in texts], dtype=bool)
     return Numbers(values, ((Exclusion.LIMIT, limits),), is_text=not holds_numbers(sample))
@@ -116,6 +100,8 @@ def parse_number(text: str) -> float | None:
         return float(text)
     except ValueError:
         pass
+    if text.endswith("-") and "." in text:
+        text = "-" + text[:-1]
     try:
         return float(_FORTRAN.sub("e", text.replace("−", "-").lstrip("'"), count=1))
     except ValueError:
@@ -127,7 +113,7 @@ def is_limit(text: str) -> bool:
 
 
 def is_blank(text: str) -> bool:
-    return text.lower() in BLANKS or not text.strip("*")
+    return _BLANK.fullmatch(text) is not None
 
 
 def spread_sample(texts: Any, size: int = 200) -> list[str]:
@@ -137,7 +123,8 @@ def spread_sample(texts: Any, size: int = 200) -> list[str]:
 
 
 def holds_numbers(sample: list[str]) -> bool:
-    numeric = sum(parse_number(text) is not None or is_limit(text) or is_date(text) for text in sample)
+    is_time = [is_date(text) or CLOCK.fullmatch(text) is not None for text in sample]
+    numeric = sum(is_time) + sum(parse_number(text) is not None or is_limit(text) for text in sample)
     return numeric >= len(sample) / 2
 
 

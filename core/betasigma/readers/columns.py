@@ -115,14 +115,18 @@ def _named_axis(sheet: Sheet, y: Pick | None) -> Pick | None:
         return None
     # A spectrum may list its one date, and a light curve its filters' wavelengths.
     varied = (pair for pair in ranked if shapes.varies(pair[1].numbers().values))
-    place, column = next(varied, ranked[0]) if len(ranked) > 1 else ranked[0]
-    return Pick(column, column.guessed or (place == len(names.AXES) - 1 and len(sheet.numeric) > 4))
+    _, column = next(varied, ranked[0]) if len(ranked) > 1 else ranked[0]
+    could_be_position = column.key == "x" and column is not sheet.numeric[0]
+    return Pick(column, column.guessed or could_be_position)
 
 
 def _named_value(sheet: Sheet, x: Pick | None) -> Pick | None:
     ranked = _values(_others(sheet, x))
     if not ranked:
         return None
+    if sheet.find("flux"):  # a table saved from lightkurve keeps the pipeline's columns beside its own
+        ranked = [(max(place, 1), column) for place, column in ranked]
+        ranked.sort(key=lambda pair: names.value_rank(pair[1].key) == 0)
     ranked.sort(key=lambda pair: (pair[0], _paired_error(sheet, pair[1]) is None))
     filled = (pair for pair in ranked if pair[1].parts > 1 or shapes.has_numbers(pair[1].numbers().values))
     place, column = next(filled, ranked[0])
@@ -184,13 +188,11 @@ def _error(sheet: Sheet, x: Pick, y: Column) -> Pick:
     if loose and (main is None or main.column is y):
         best = min(loose, key=lambda column: (column.key.count("_"), _error_type_rank(column)))
         return Pick(best, "_" in best.key and not set(best.key.split("_")) & set(y.key.split("_")))
-    following = [column for column in sheet.columns[sheet.columns.index(y) + 1 :][:1] if column in others]
-    if (
-        main is None
-        and _unclaimed(following)
-        and shapes.could_be_errors(following[0].numbers().values, y.numbers().values)
-    ):
-        return Pick(following[0], True)
+    place = sheet.columns.index(y) + 1
+    for column in _unclaimed([column for column in sheet.columns[place : place + 1] if column in others]):
+        by_place = main is None or (main.column is y and _is_unnamed(column))
+        if by_place and shapes.could_be_errors(column.numbers().values, y.numbers().values):
+            return Pick(column, True)
     return Pick()
 
 
@@ -230,10 +232,10 @@ def _group(sheet: Sheet, taken: list[Column | None]) -> Pick:
         if is_label and (place == 0 or shapes.has_few_labels(np.asarray(column.cells()))):
             return Pick(column, place == 2)
     for column in free:
-        if _is_unnamed(column) and column.is_text and shapes.has_few_labels(np.asarray(column.cells())):
+        if _is_unnamed(column) and column.is_text and shapes.has_few_labels(np.asarray(column.cells()), 2):
             return Pick(column, True)
     return Pick()
 
 
 def _is_unnamed(column: Column) -> bool:
-    return names.matches(column.key, r"(column|col|row)_\d+")
+    return names.matches(column.key, r"(column|col|row|hdu)_\d+")

@@ -48,6 +48,14 @@ def mjd_from_text(texts: list[str]) -> Floats:
     return np.asarray(days + fractions)
 
 
+def hours_from_clocks(texts: list[str]) -> Floats:
+    """Times of day without dates, counted on through midnight."""
+    hours = 24 * (mjd_from_text([f"1858-11-17 {text}" if text else "" for text in texts]))
+    known = np.isfinite(hours)
+    hours[known] = np.unwrap(hours[known], period=24)
+    return hours
+
+
 def _to_mjd(dates: Any, **spelling: Any) -> Floats:
     import pandas as pd
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.cells import as_text, holds_numbers, is_blank, spread_sample
+from betasigma.readers.cells import as_text, holds_numbers, is_blank, parse_number, spread_sample
 from betasigma.readers.dates import CLOCK, is_date
 from betasigma.readers.dialect import (
+    IN_BRACKETS,
     NO_TABLE,
     SPACES,
     Dialect,
@@ -29,9 +30,14 @@ from betasigma.readers.text import count_lines, lines_from
 
 _FORMATS = {",": "CSV", ";": "CSV", "\t": "TSV"}
 _LONGEST_FOOTER = 2000
+_FEW_ROWS = 16
+_MOST_LONG_LINES = 6
 
 
 def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
+    if turned := _turned(text):
+        contents = read_delimited(turned, "\t")
+        return Contents("text", [replace(contents.sheets[0], notes=("Each line is read as one column.",))])
     dialect = sniff(text, delimiter=delimiter)
     start, above = _find_start(text, dialect)
     heading = read_heading(above, dialect)
@@ -44,13 +50,30 @@ def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
         )
     stop = _find_stop(text, start, dialect)
     body = read_body(text, start, stop, dialect)
-    outside = len(above) - heading.lines + count_lines(text, stop, len(text))
+    footer = count_lines(text, stop, len(text))
+    outside = len(above) - heading.lines + footer
+    prose = sum(bool(line.strip()) and not is_comment(line) for line in above) + footer
+    if len(body.frame) < _FEW_ROWS and prose > 3 * len(body.frame):
+        raise InputError(NO_TABLE)
     sheet = Sheet(
         columns=text_columns(body, heading, dialect),
         header=read_keywords(above),
         notes=body_notes(body, outside),
     )
     return Contents("RDB" if heading.is_rdb else _FORMATS.get(dialect.delimiter, "text"), [sheet])
+
+
+def _turned(text: bytes) -> bytes:
+    """A few long lines of plain numbers, as `savetxt(name, [x, y])` writes, set upright. Else nothing."""
+    lines = (line for _, line in islice(lines_from(text), 1000) if line.strip() and not is_comment(line))
+    few = list(islice(lines, _MOST_LONG_LINES + 1))
+    if not 0 < len(few) <= _MOST_LONG_LINES:
+        return b""
+    rows = [line.split() if "," not in line else line.split(",") for line in few]
+    are_numbers = all(parse_number(cell) is not None for row in rows for cell in row)
+    if not are_numbers or any(len(row) != len(rows[0]) or len(row) < 4 * _MOST_LONG_LINES for row in rows):
+        return b""
+    return "\n".join("\t".join(cells) for cells in zip(*rows, strict=True)).encode()
 
 
 def _find_start(text: bytes, dialect: Dialect) -> tuple[int, list[str]]:
@@ -88,10 +111,17 @@ def _is_title(text: bytes, offset: int, dialect: Dialect) -> bool:
 def _is_faulty_row(line: str, dialect: Dialect) -> bool:
     """A row with a bad or missing cell, which must be counted like any other."""
     cells = dialect.split(line)
-    if is_comment(line) or not cells or not dialect.numeric[0] or "." not in cells[0].replace(",", "."):
+    if is_comment(line) or not cells or not dialect.numeric[0]:
         return False
+    if (
+        len(cells) == dialect.width > 1
+        and re.search(r"\d\.\d", cells[0])
+        and dialect.is_row(["0", *cells[1:]])
+    ):
+        return any(map(is_value, cells[1:]))
     is_plausible = len(cells) <= dialect.width or all(map(is_value, cells))
-    return is_value(cells[0]) and not is_date(cells[0]) and is_plausible
+    is_date_alone = is_date(cells[0]) and not any(map(is_value, cells[1:]))
+    return is_plausible and is_value(cells[0]) and not cells[0].isdecimal() and not is_date_alone
 
 
 def _find_stop(text: bytes, start: int, dialect: Dialect) -> int:
@@ -136,13 +166,19 @@ def text_columns(body: Body, heading: Heading, dialect: Dialect) -> tuple[Column
 def _column(name: str, unit: str, cells: Any, decimal: str) -> Column:
     if cells.dtype.kind != "O":
         return Column(name, lambda: cells, len(cells), unit=unit)
-    if not holds_numbers([with_point(cell, decimal) for cell in spread_sample(cells)]):
+    if not holds_numbers([with_point(cell.strip("()"), decimal) for cell in spread_sample(cells)]):
         return Column(name, lambda: cells, len(cells), unit=unit, is_text=True)
     return Column(name, lambda: _with_points(cells, decimal), len(cells), unit=unit)
 
 
 def _with_points(cells: Any, decimal: str) -> Any:
     texts = as_text(cells)
+    bracketed = [text for text in texts if text[:1] == "(" and IN_BRACKETS.fullmatch(text)]
+    if len(bracketed) > len(texts) / 10:
+        raise InputError(
+            f"The brackets in {bracketed[0]} could mark a negative number, an error or a doubtful value. "
+            "Save the numbers without them."
+        )
     if decimal == "," and any(
         re.fullmatch(r"-?(\d*\.(\d{1,2}|\d{4,})|(0|\d{4,})\.\d+)", text) for text in texts
     ):

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.cells import is_blank, is_limit, parse_number
+from betasigma.readers.cells import SPREADSHEET_ERROR, is_blank, is_limit, parse_number
 from betasigma.readers.dates import CLOCK, is_date
 from betasigma.readers.faults import excerpt
 from betasigma.readers.text import lines_from
@@ -24,6 +24,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ’]\d{3})+(,\d*)?"),
 }
+IN_BRACKETS = re.compile(r"\(\d*[.,]?\d+\)")
 _WITH_COMMA = re.compile(r"[<>]?[+-]?[\d.' ’]*\d,\d+([eEdD][+-]?\d+)?")
 
 
@@ -51,12 +52,14 @@ class Dialect:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT_MARKS) and not line.lstrip().upper().startswith("#N/A")
+    return line.lstrip().startswith(COMMENT_MARKS) and not re.match(SPREADSHEET_ERROR, line.lstrip())
 
 
 def split(line: str, delimiter: str) -> list[str]:
     if "#" in line and '"' not in line:
-        line = re.sub(rf"\s+#(?!N/A)[^{'' if delimiter == SPACES else delimiter}\n]*$", "", line)
+        line = re.sub(
+            rf"(?<=\s)(?!{SPREADSHEET_ERROR})#[^{'' if delimiter == SPACES else delimiter}\n]*$", "", line
+        )
     if delimiter == SPACES:
         return [word.strip('"').strip() for word in _WORDS.findall(line)] if '"' in line else line.split()
     if '"' not in line or len(line) > csv.field_size_limit():
@@ -71,9 +74,9 @@ def is_value(cell: str) -> bool:
         return False
     if parse_number(cell) is not None or is_limit(cell) or is_date(cell) or CLOCK.fullmatch(cell):
         return True
-    return any(pattern.fullmatch(cell) for pattern in (_WITH_COMMA, *_GROUPED.values())) and (
-        " " not in cell or any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
-    )
+    if IN_BRACKETS.fullmatch(cell) or any(pattern.fullmatch(cell) for pattern in _GROUPED.values()):
+        return True
+    return " " not in cell and _WITH_COMMA.fullmatch(cell) is not None
 
 
 def with_point(cell: str, decimal: str) -> str:
@@ -112,7 +115,7 @@ def _sample(text: bytes, start: int) -> list[str]:
     lines = [line for _, line in islice(lines_from(text, start), 401)]
     if len(lines) <= 400 and len(text) < limits.LINE_BYTES:
         return lines
-    each = 60 if len(lines[-1]) < 1000 else 4
+    each = 40 if len(lines[-1]) < 1000 else 4
     places = [start + (len(text) - start) * tenth // 10 for tenth in (1, 3, 5, 7, 9)]
     starts = dict.fromkeys(text.rfind(b"\n", 0, place) + 1 for place in places)
     return [line for at in starts for _, line in islice(lines_from(text, max(at, start)), each)]
@@ -140,13 +143,12 @@ def _score(lines: list[str], delimiter: str) -> float:
 
 def _decimal_mark(values: list[str], delimiter: str) -> str:
     """A mark is decimal if some number cannot be read with it between thousands."""
-    numbers = [value for value in values if not is_date(value) and ":" not in value]
-    with_comma = [number for number in numbers if "," in number]
+    with_comma = [value for value in values if "," in value and ":" not in value and not is_date(value)]
     if not with_comma:
         return "."
     if any(_WITH_COMMA.fullmatch(number) and not _GROUPED["."].fullmatch(number) for number in with_comma):
         return ","
-    if any("." in number or number.count(",") > 1 for number in numbers):
+    if any(("." in value or value.count(",") > 1) and not is_date(value) for value in values):
         return "."
     if delimiter == ";":
         return ","

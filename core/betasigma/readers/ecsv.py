@@ -1,5 +1,7 @@
 """ECSV: astropy reads the YAML header, and the rows take the same quick path as any CSV."""
 
+import math
+import re
 from dataclasses import replace
 from itertools import islice
 
@@ -15,11 +17,15 @@ from betasigma.readers.preamble import Heading
 from betasigma.readers.rows import read_body
 from betasigma.readers.sheet import Contents, Sheet
 from betasigma.readers.tables import sheet_from_table
-from betasigma.readers.text import lines_from
+from betasigma.readers.text import count_lines, lines_from
 
 
 def read_ecsv(text: bytes) -> Contents:
     comments, start = _split(text)
+    if any(re.search(r"<< *: *[\[*]", line) for line in comments):  # merges can double at every level
+        raise InputError(
+            "The ECSV header merges YAML mappings, which is not supported. Save it with astropy."
+        )
     with parsing("ECSV header"):
         header = get_header_from_yaml(line[2:] for line in comments[1:] if not line.startswith("##"))
         described = header["datatype"]
@@ -28,8 +34,11 @@ def read_ecsv(text: bytes) -> Contents:
         heading = Heading(titles, units)
         ucds = {column["name"]: _text(dict(column.get("meta") or {}).get("ucd")) for column in described}
         meta = {_text(key).upper(): value for key, value in dict(header.get("meta") or {}).items()}
-        has_arrays = any("[" in _text(column.get("subtype")) for column in described)
-    if has_arrays or any(name.endswith((".mask", ".jd1")) for name in heading.names):
+        shapes = [_text(column.get("subtype")).partition("[")[2] for column in described]
+    if any(shapes) or any(name.endswith((".mask", ".jd1")) for name in heading.names):
+        row_cells = sum(math.prod(map(int, re.findall(r"\d{1,30}", shape)[:10])) for shape in shapes)
+        if row_cells * count_lines(text, start, len(text)) > len(text):
+            raise InputError("The ECSV header claims arrays larger than the file. Download or save it again.")
         with parsing("ECSV table"):
             table = Table.read(text.decode().splitlines(), format="ascii.ecsv")
         return Contents("ECSV", [sheet_from_table(table)])

@@ -29,7 +29,14 @@ def open_fits(file: BinaryIO) -> Iterator[Contents]:
             units = [hdus[index] for index in range(count)]
             headers = [_keywords(hdu.header) for hdu in units]
             shapes = [tuple(hdu.shape) if hdu.is_image else () for hdu in units]
-        yield _contents(units, headers, shapes)
+        contents = _contents(units, headers, shapes)
+        try:
+            yield contents
+        finally:
+            for sheet in contents.sheets:
+                # On closing, astropy copies every column that is still attached, used or not.
+                for column in () if sheet.is_image else units[sheet.index].columns:
+                    del column.array
 
 
 def _keywords(header: fits.Header) -> dict[str, Any]:

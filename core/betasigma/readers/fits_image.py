@@ -19,6 +19,7 @@ from betasigma.readers.units import split_unit
 
 # Extracted spectra are at least this many times longer than they are numerous; pictures are not.
 _ELONGATION = 20
+_BY_ROWS = "Each row of the image is read as one spectrum. A long-slit frame needs extracting first."
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +118,7 @@ def image_sheet(group: Group, tables: list[Sheet]) -> Sheet:
         members=members,
         part_names=order_names(main.header, parts) or _numbered(main.header, parts),
         is_image=True,
+        notes=(_BY_ROWS,) * (layout.length < _ELONGATION * parts),
     )
 
 
@@ -143,7 +145,7 @@ def _columns(
     titles = distinct_names([*(column.name for column in columns), *(name for name, _ in images)])[
         len(columns) :
     ]
-    members = {}
+    members: dict[str, str] = {}
     for title, (_, image) in zip(titles, images, strict=True):
         own_parts = parts if len(image.squeezed) > 1 else 0
         columns.append(Column(title, partial(layout.stacked, image), layout.length, own_parts, image.unit))
@@ -154,7 +156,7 @@ def _columns(
 def _band_columns(bands: Bands, image: Image, layout: Layout, parts: int) -> list[Column]:
     def column(band: int, name: str) -> Column:
         def load() -> Floats:
-            return np.take(layout.stacked(image), band, bands.axis)
+            return np.asarray(np.take(layout.stacked(image), band, bands.axis))
 
         unit = "" if name == bands.roles.get("x") else image.unit
         return Column(name, load, layout.length, parts, unit, guessed=bands.guessed)

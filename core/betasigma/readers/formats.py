@@ -60,6 +60,8 @@ def _text_contents(text: bytes) -> Contents:
         from betasigma.readers.votable import read_votable
 
         return read_votable(text)
+    if re.match(rb'[\[{]\s*[\[{"]', head):
+        raise InputError("The file is JSON, which cannot be read here. Save the series as FITS or CSV.")
     if re.match(rb"# ?%ECSV", head):
         from betasigma.readers.ecsv import read_ecsv
 

@@ -58,6 +58,8 @@ def _stated_x_unit(sheet: Sheet, x: Column | None) -> str:
 
 def _unit_in_name(column: Column) -> str:
     """The unit in "wavelength_nm" or "uJy"."""
+    if "/" in column.name and (whole := known_unit(column.name)):
+        return whole
     last = column.key.rpartition("_")[2]
     if last == "mjy":
         return "mJy"
@@ -124,6 +126,8 @@ def _time_unit(sheet: Sheet, x: Column, stated: str, positions: Floats) -> Choic
 
 
 def _guess_days(days: str, unit: str, x: Column, positions: Floats) -> Choice:
+    if x.key == "date" and _lies_in(positions, 36_000, 50_000):
+        return Choice("d", guessed=True)  # a spreadsheet's day numbers
     if _lies_in(positions, *_MJD):
         return Choice(f"{days} - 2400000" if days else "MJD", guessed=True)
     # Ground-based surveys such as OGLE and ASAS drop the first three digits.
@@ -152,7 +156,8 @@ def _y_unit(sheet: Sheet, y: Column, kind: str) -> Choice:
     if not stated and not names.matches(y.key, names.ANCILLARY):
         is_flux = y.key in ("flux", "data", "spectrum")
         stated = tidy_unit(header_text(sheet.header, "YUNIT", "YUNITS", *["BUNIT"] * is_flux))
-    stated = stated or _unit_in_name(y)
+    in_name = _unit_in_name(y)
+    stated = stated or ("" if in_name in (*SPECTRAL_UNITS, *TIME_UNITS) else in_name)
     if stated:
         return Choice(stated)
     if names.matches(y.key, names.MAGNITUDE) or y.ucd.startswith("phot.mag"):

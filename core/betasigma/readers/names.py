@@ -51,7 +51,7 @@ BACKGROUNDS = _word(r"sky|bkg|background|cal|telluric|model|blaze")
 ERROR_WORDS = {
     "sigma": (
         *("err", "error", "errs", "errors", "unc", "uncertainty", "uncert", "sigma", "sig", "e", "stddev"),
-        *("std", "sd", "dev", "noise", "stat_err", "stat_error", "rms", "erreur"),
+        *("std", "sd", "dev", "noise", "stat_err", "stat_error", "rms", "staterror", "errorbar"),
     ),
     "ivar": ("ivar", "invvar", "inv_var", "inverse_variance", "ivariance"),
     "variance": ("var", "variance"),
@@ -98,6 +98,7 @@ def rank(key: str, patterns: Sequence[str]) -> int | None:
     return next((place for place, pattern in enumerate(patterns) if matches(key, pattern)), None)
 
 
+@lru_cache(maxsize=4096)
 def error_type_of(key: str) -> str | None:
     """What kind of error the name says that the column holds, if any."""
     if key in BARE_ERRORS:
@@ -110,10 +111,12 @@ def error_type_of(key: str) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def axis_rank(key: str) -> int | None:
     return None if error_type_of(key) or matches(key, ANCILLARY) else rank(key, AXES)
 
 
+@lru_cache(maxsize=4096)
 def value_rank(key: str) -> int | None:
     place = rank(key, VALUES)
     if place != 0 and (error_type_of(key) or matches(key, ANCILLARY)):
@@ -121,6 +124,7 @@ def value_rank(key: str) -> int | None:
     return place
 
 
+@lru_cache(maxsize=4096)
 def is_known(key: str) -> bool:
     ranks = (axis_rank(key), value_rank(key), error_type_of(key), rank(key, FLAGS), rank(key, GROUPS))
     return any(place is not None for place in ranks)

@@ -76,7 +76,8 @@ def _could_name(line: str, cells: list[str], is_nearest: bool) -> bool:
     has_axis = any(names.axis_rank(key) is not None for key in keys)
     if is_comment(line) and not has_axis and names.value_rank(keys[0]) is not None:
         return _known(cells) == len(cells)
-    return is_nearest or _known(cells) > len(cells) / 2
+    starts_with_axis = not is_comment(line) and names.axis_rank(keys[0]) is not None
+    return is_nearest or starts_with_axis or _known(cells) > len(cells) / 2
 
 
 def _known(cells: list[str]) -> int:

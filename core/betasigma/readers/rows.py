@@ -7,15 +7,17 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.cells import is_blank, parse_number
+from betasigma.readers.cells import SPREADSHEET_ERROR, is_blank, parse_number
 from betasigma.readers.dialect import NO_TABLE, SPACES, Dialect, is_comment, is_value
 from betasigma.readers.text import count_lines, lines_from
 
 _SEPARATOR = "\x1f"
+_NO_COMMENT = re.compile(rf"^[^#\n]+#|^{SPREADSHEET_ERROR}".encode(), re.M)
 # Before 3.1, pandas' quick parser rounds the last bit, and loses digits after a run of leading zeros.
 _QUICK_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _SMALL_BYTES = 4_000_000
@@ -36,8 +38,6 @@ def read_body(text: bytes, start: int, stop: int, dialect: Dialect) -> Body:
     if frame is not None:
         return Body(frame, lines - len(frame))
     tidied, ragged = _tidy(text, start, stop, dialect)
-    if not tidied.getbuffer().nbytes:
-        raise InputError(NO_TABLE)
     frame = _parse(
         tidied, dialect, stop - start, sep=_SEPARATOR, quoting=csv.QUOTE_NONE, skip_blank_lines=False
     )
@@ -58,8 +58,8 @@ def _parse(source: io.BytesIO, dialect: Dialect, size: int, **options: Any) -> p
 
 def _read_directly(text: bytes, start: int, stop: int, dialect: Dialect, lines: int) -> pd.DataFrame | None:
     """None if any line might have been misread."""
-    has_comments = text.find(b"#", start, stop) >= 0
-    if has_comments and text.count(b"#", start, stop) != text.count(b"\n#", start, stop):
+    has_comments, has_quotes = (text.find(mark, start, stop) >= 0 for mark in (b"#", b'"'))
+    if has_comments and _NO_COMMENT.search(text, start, stop):
         return None
     source = io.BytesIO(text if stop >= len(text) else text[:stop])
     source.seek(start)
@@ -69,16 +69,22 @@ def _read_directly(text: bytes, start: int, stop: int, dialect: Dialect, lines: 
         frame = _parse(source, dialect, stop - start, sep=separator, comment=comment, skipinitialspace=True)
     except (ValueError, OverflowError):  # pandas' ParserError is a ValueError
         return None
-    if frame.shape[1] != dialect.width or (len(frame) != lines and text.find(b'"', start, stop) >= 0):
+    if frame.shape[1] != dialect.width or (len(frame) != lines and has_quotes):
         return None
     plain = [at for at in range(dialect.width) if all(_is_plain(row[at], dialect) for row in dialect.rows)]
     plain = [at for at in plain if dialect.numeric[at]]
     if not plain or any(frame[at].dtype.kind not in "fiu" for at in plain):
         return None
     # A line that is short, or holds only delimiters, leaves its last cell empty.
-    if frame[dialect.width - 1].hasnans and (spaced or frame.isna().all(axis=1).any()):
-        return None
-    return frame
+    if not frame[dialect.width - 1].hasnans:
+        return frame
+    is_whole = _count_words(text, start, stop) == frame.size if spaced else not frame.isna().all(axis=1).any()
+    return frame if is_whole and not (spaced and (has_comments or has_quotes)) else None
+
+
+def _count_words(text: bytes, start: int, stop: int) -> int:
+    is_ink = np.frombuffer(text, dtype=np.uint8)[start:stop] > ord(" ")
+    return int(is_ink[0]) + int(np.count_nonzero(is_ink[1:] > is_ink[:-1]))
 
 
 def _is_plain(cell: str, dialect: Dialect) -> bool:
@@ -89,17 +95,21 @@ def _is_plain(cell: str, dialect: Dialect) -> bool:
 
 def _tidy(text: bytes, start: int, stop: int, dialect: Dialect) -> tuple[io.BytesIO, int]:
     """Rows of equal width without the lines that hold no data. A ragged row stays, as an empty one."""
-    tidied, ragged = io.BytesIO(), 0
+    tidied, ragged, prose, rows = io.BytesIO(), 0, 0, 0
     first = dialect.numeric.index(True)
     for _, line in lines_from(text, start, stop):
         cells = [] if is_comment(line) else dialect.split(line.replace(_SEPARATOR, " "))
         if len(cells) != dialect.width or parse_number(cells[first]) is None:
             if not _holds_data(cells, line):
+                prose += any(cells)
                 continue
             fitted = _fit(cells, line, dialect)
             ragged += fitted is None
             cells = fitted or [""] * dialect.width
         tidied.write((_SEPARATOR.join(cells) or "nan").encode() + b"\n")
+        rows += 1
+    if rows - ragged <= prose + ragged:  # a log or a listing with numbers here and there
+        raise InputError(NO_TABLE)
     tidied.seek(0)
     return tidied, ragged
 

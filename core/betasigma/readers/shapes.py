@@ -59,9 +59,9 @@ def could_be_errors(errors: Floats, values: Floats) -> bool:
     return bool(np.median(positive) < max(abs(middle) / 2, high - low))
 
 
-def has_few_labels(cells: NDArray[Any]) -> bool:
+def has_few_labels(cells: NDArray[Any], least: int = 1) -> bool:
     some = as_text(cells[:: max(1, len(cells) // _SAMPLE)])
-    return len(set(some)) <= max(1, len(some) / _SHORTEST_ORDER)
+    return least <= len(set(some)) <= max(1, len(some) / _SHORTEST_ORDER)
 
 
 def is_regular(x: Floats) -> bool:

@@ -1,6 +1,7 @@
 """Text in any usual encoding and with any line ends, as UTF-8 with line feeds."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -33,8 +34,9 @@ def read_text(file: BinaryIO) -> bytes:
         text = _to_utf8(text, encoding)
     if text.endswith((b"\0", b"\x1a")):
         text = text.rstrip(b"\0\x1a")
-    if b"\0" in text:
-        raise InputError(_BINARY)
+    if (nul := text.find(b"\0")) >= 0:
+        line = text.count(b"\n", 0, nul) + 1
+        raise InputError(f"The text is damaged: line {line:,} holds a NUL byte. Download or save it again.")
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not text or text.isspace():
@@ -94,4 +96,5 @@ def _to_utf8(raw: bytes, encoding: str) -> bytes:
         text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     for old, new in [*((space, " ") for space in _ODD_SPACES), *((mark, "") for mark in _INVISIBLE)]:
         text = text.replace(old, new)
+    text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)  # full-width ASCII
     return text.replace("\u2212", "-").replace("\u2028", "\n").replace("\x85", "\n").encode()

@@ -14,6 +14,8 @@ from betasigma.readers.faults import parsing
 from betasigma.readers.sheet import Contents
 from betasigma.readers.tables import sheet_from_table
 
+_HUGE = "The VOTable claims an array larger than the file. Download it again."
+
 
 def read_votable(text: bytes) -> Contents:
     if not re.search(rb"<(\w+:)?VOTABLE", text[: 1 << 18]):
@@ -41,6 +43,7 @@ class _Inspector:
     fields: int = 0
     rows: int = 0
     row_cells: int = 0
+    cells: int = 0
 
     def inspect(self, text: bytes) -> None:
         parser = expat.ParserCreate()
@@ -56,7 +59,10 @@ class _Inspector:
         if tag == "TR":
             self.rows += 1
             limits.check(self.rows, limits.ROWS, "rows")
-            limits.check(self.rows * self.row_cells, limits.CELLS, "cells")
+            self.cells += self.row_cells
+            limits.check(self.cells, limits.CELLS, "cells")
+            if self.cells > max(10**6, 50 * self.size):
+                raise InputError(_HUGE)
         elif tag in ("FIELD", "PARAM"):
             self._field(tag, attributes.get("arraysize", ""))
         elif tag == "TABLE":
@@ -68,7 +74,7 @@ class _Inspector:
     def _field(self, tag: str, arraysize: str) -> None:
         cells = math.prod(int(size) for size in re.findall(r"\d{1,30}", arraysize)[:10])
         if cells > max(self.size, 10_000):
-            raise InputError("The VOTable claims an array larger than the file. Download it again.")
+            raise InputError(_HUGE)
         if tag == "FIELD":
             self.fields, self.row_cells = self.fields + 1, self.row_cells + cells
             limits.check(self.fields, limits.COLUMNS, "columns")

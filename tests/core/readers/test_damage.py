@@ -25,7 +25,23 @@ TABLE = Table(
     }
 )
 TEXT_FORMS = ["csv", "basic", "rdb", "ecsv", "ipac", "mrt"]
-KINDS = [*TEXT_FORMS, "dates", "votable", "binary votable", "workbook", "gzip", "table", "cells", "ragged", "ascii table", "log", "lookup", "multispec", "companions", "compressed"]  # fmt: skip
+KINDS = [
+    *TEXT_FORMS,
+    "dates",
+    "votable",
+    "binary votable",
+    "workbook",
+    "gzip",
+    "table",
+    "cells",
+    "ragged",
+    "ascii table",
+    "log",
+    "lookup",
+    "multispec",
+    "companions",
+    "compressed",
+]
 TOKENS = [
     b"",
     b"0",
@@ -54,15 +70,24 @@ def fits_hdus(kind):
     plain = [fits.Column("WAVE", "F10.3", array=X), fits.Column("FLUX", "E16.8", array=Y)]
     return {
         "table": [primary(TELESCOP="TESS"), table(dict(TABLE.columns), BJDREFI=2457000)],
-        "cells": [table({"ORDER": [1, 2], "WAVE": [X, X], "FLUX": rows, "DQ": rows.astype(int) % 2}, SDQFLAGS=1)],
+        "cells": [
+            table({"ORDER": [1, 2], "WAVE": [X, X], "FLUX": rows, "DQ": rows.astype(int) % 2}, SDQFLAGS=1)
+        ],
         "ragged": [fits.BinTableHDU.from_columns(ragged)],
         "ascii table": [fits.TableHDU.from_columns(plain)],
         "log": [primary(Y, CTYPE1="WAVE-LOG", CUNIT1="nm", CRVAL1=500.0, CDELT1=0.1, CRPIX1=1.0)],
         "lookup": [primary(Y, CTYPE1="WAVE-TAB", PS1_0="AXIS", PS1_1="AT"), table({"AT": [X]}, "AXIS")],
-        "multispec": [primary(np.array([rows, rows]), BANDID1="spectrum", BANDID2="sigma", **multispec_cards(chebyshev, spline))],
+        "multispec": [
+            primary(
+                np.array([rows, rows]),
+                BANDID1="spectrum",
+                BANDID2="sigma",
+                **multispec_cards(chebyshev, spline),
+            )
+        ],
         "companions": [image(rows, "B_FLUX"), image(rows, "B_IVAR"), image(X, "B_WAVELENGTH")],
         "compressed": [fits.CompImageHDU(Y.astype(np.int32))],
-    }[kind]  # fmt: skip
+    }[kind]
 
 
 def make(kind, path):

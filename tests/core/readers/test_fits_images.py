@@ -170,21 +170,36 @@ def named(*titles):
 
 
 LAYOUTS = {
-    "ESPRESSO": lambda: [*named("SCIDATA", "ERRDATA", "WAVEDATA_VAC_BARY", "QUALDATA"), image(WAVES - 1, "WAVEDATA_AIR_BARY"), image(ERRORS, "DLLDATA_VAC_BARY")],
-    "CARMENES": lambda: [image(ORDERS, "SPEC"), image(ORDERS * 2, "CONT"), image(ERRORS, "SIG"), image(WAVES, "WAVE")],
+    "ESPRESSO": lambda: [
+        *named("SCIDATA", "ERRDATA", "WAVEDATA_VAC_BARY", "QUALDATA"),
+        image(WAVES - 1, "WAVEDATA_AIR_BARY"),
+        image(ERRORS, "DLLDATA_VAC_BARY"),
+    ],
+    "CARMENES": lambda: [
+        image(ORDERS, "SPEC"),
+        image(ORDERS * 2, "CONT"),
+        image(ERRORS, "SIG"),
+        image(WAVES, "WAVE"),
+    ],
     "NEID": lambda: [
         image(data, fibre + role)
         for role, data in (("FLUX", ORDERS), ("VAR", ERRORS**2), ("WAVE", WAVES))
         for fibre in ("SCI", "SKY", "CAL")
     ],
-    "primary and extensions": lambda: [primary(ORDERS), image(ERRORS**-2, "IVAR"), image(WAVES, "WAVELENGTH")],
+    "primary and extensions": lambda: [
+        primary(ORDERS),
+        image(ERRORS**-2, "IVAR"),
+        image(WAVES, "WAVELENGTH"),
+    ],
     "versions": lambda: [
         image(data[at], name, EXTVER=at + 1, CRVAL1=WAVES[at, 0], CD1_1=0.1)
         for at in range(3)
         for name, data in (("SCI", ORDERS), ("VAR", ERRORS**2), ("DQ", FLAGS))
     ],
     "wavelengths first": lambda: [
-        image(data[at], name) for at in range(3) for name, data in (("WAVE", WAVES), ("FLUX", ORDERS), ("ERR", ERRORS))
+        image(data[at], name)
+        for at in range(3)
+        for name, data in (("WAVE", WAVES), ("FLUX", ORDERS), ("ERR", ERRORS))
     ],
     "suffixes": lambda: [
         image(data[at], f"{name}_{arm}")
@@ -193,8 +208,11 @@ LAYOUTS = {
     ],
     "planes": lambda: [primary(np.array([WAVES, ORDERS, ERRORS]))],
     "Spextool": lambda: [primary(np.stack([WAVES, ORDERS, ERRORS, FLAGS], axis=1))],
-    "compressed": lambda: [fits.CompImageHDU(ORDERS, name="FLUX", compression_type="GZIP_1", quantize_level=0), *named("", "ERR", "WAVE")[1:]],
-}  # fmt: skip
+    "compressed": lambda: [
+        fits.CompImageHDU(ORDERS, name="FLUX", compression_type="GZIP_1", quantize_level=0),
+        *named("", "ERR", "WAVE")[1:],
+    ],
+}
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -214,6 +232,14 @@ def test_unlabelled_rows_are_a_guess(path, transposed):
     (series,) = dataset.segments
     np.testing.assert_array_equal([series.x, series.y, series.error], rows)
     assert dataset.choices["x"].guessed
+
+
+def test_unnamed_extensions_are_a_guess(path):
+    dataset = bs.read(write_fits(path, primary(Y), image(ERRORS[0]), image(X)))
+    (series,) = dataset.segments
+    np.testing.assert_array_equal([series.x, series.y, series.error], [X, Y, ERRORS[0]])
+    assert dataset.choices["x"].guessed
+    assert dataset.choices["error"].guessed
 
 
 def test_one_extension_for_each_chip(path):

@@ -99,7 +99,7 @@ def test_a_compressed_image_that_claims_too_much(path):
 def test_too_many_rows_columns_and_segments(path):
     path.write_bytes(b"1\n" * (limits.ROWS + limits.HEADER_LINES + 1))
     refused(path, "30,000,000 rows")
-    path.write_text(("1.5," * 1200 + "\n") * 3)
+    path.write_text(("1.5," * 1200 + "\n") * 30)
     refused(path, "1,000 columns")
     path.write_text("1.5," * 300_000)
     refused(path, "bytes in a line")
@@ -108,6 +108,12 @@ def test_too_many_rows_columns_and_segments(path):
         write_fits(path, primary(np.ones((6000, 30), np.uint8), CTYPE1="WAVE", CRVAL1=5000.0)),
         "5,000 segments",
     )
+
+
+def test_an_ecsv_header_that_claims_too_much(path):
+    column = "# - {name: flux, datatype: string, subtype: 'float64[90000,90000]'}"
+    path.write_text(f'# %ECSV 1.0\n# ---\n# datatype:\n{column}\nflux\n""\n')
+    refused(path, "larger than the file")
 
 
 def test_a_votable_that_claims_too_much(path):

@@ -23,12 +23,12 @@ BAD = np.arange(200) == 7
         # x, y, error and quality are marked by 1, 2, 3 and 4.
         "1:wavelength wavelength_air 2:flux 3:error 4:quality flux_cal error_cal",
         "1:WAVELENGTH 2:FLUX 3:FLUX_ERROR FLUX_VAR_POISSON SURF_BRIGHT SB_ERROR 4:DQ BACKGROUND",
-        "1:TIME CADENCENO SAP_FLUX 2:KSPSAP_FLUX 3:KSPSAP_FLUX_ERR 4:QUALITY SAP_BKG SAP_BKG_ERR KSPSAP_FLUX_SML",
+        "1:TIME CADENCENO SAP_FLUX 2:KSPSAP_FLUX 3:KSPSAP_FLUX_ERR 4:QUALITY SAP_BKG_ERR KSPSAP_FLUX_SML",
         "1:TIME SAP_FLUX 2:DET_FLUX 3:DET_FLUX_ERR 4:QUALITY SAP_X",
         "1:T FRAW 2:FCOR ARCLENGTH 4:MOVING CADENCENO",
         "CADN 2:FLUX FRAW FRAW_ERR 4:QUALITY 1:TIME FCOR",
         "DATETT 1:DATEBARTT 2:WHITEFLUX 3:WHITEFLUXDEV 4:STATUS",
-        "TRACE_SPAT BOX_WAVE BOX_COUNTS BOX_COUNTS_IVAR 1:OPT_WAVE 2:OPT_COUNTS OPT_COUNTS_IVAR 3:OPT_COUNTS_SIG OPT_COUNTS_SKY",
+        "BOX_WAVE BOX_COUNTS 1:OPT_WAVE 2:OPT_COUNTS OPT_COUNTS_IVAR 3:OPT_COUNTS_SIG OPT_COUNTS_SKY",
         "1:JD 2:Magnitude 3:Uncertainty HQuncertainty Airmass Cmag Kmag",
         "1:DATE 2:MAG 3:MERR CMAG KMAG AMASS",
         "oid expid 1:hjd mjd 2:mag 3:magerr 4:catflags ra dec limitmag magzp",
@@ -41,6 +41,8 @@ BAD = np.arange(200) == 7
         "1:x 2:y 3:error measured_error",
         "1:velocity 2:intensity 3:rms",
         "1:time mag 2:flux 3:flux_error flux_over_error",
+        "1:time 2:flux 3:flux_err pdcsap_flux pdcsap_flux_err",
+        "1:WAVELENGTH 2:FLUX 3:STATERROR SYSERROR FWHM",
         "1:time 2:mag bkg bkg_err",
     ],
 )

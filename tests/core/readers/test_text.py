@@ -28,6 +28,7 @@ SAVED = {
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "UTF-32": CLEAN.encode("utf-32"),
+    "full-width digits": CLEAN.replace("5000", "５０００"),
     "Latin-1": CLEAN.replace("wave", "wave (Å)").encode("latin-1"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
@@ -108,6 +109,18 @@ def test_a_faulty_row_is_kept_and_counted(path, row, delimiter, faulty):
     assert chosen(dataset, "x", "y") == ("wave", "flux")
 
 
+@pytest.mark.parametrize("row", [0, 30, 59])
+@pytest.mark.parametrize("cell", ["#REF!", "#N/A", "ca. 5000.1", "n/a", ""])
+def test_a_faulty_first_cell_is_kept_and_counted(path, row, cell):
+    series = bs.read(save(path, CLEAN.replace(f"\n{X[row]:.1f},", f"\n{cell},"))).segments[0]
+    assert np.flatnonzero(~series.good).tolist() == [row]
+
+
+def test_a_minus_sign_after_the_number(path):
+    series = bs.read(write_text(path, "", X, [f"{value:.3f}-" for value in Y])).segments[0]
+    np.testing.assert_allclose(series.y, -Y)
+
+
 def test_an_empty_cell_between_spaces_never_shifts_the_row(path):
     text = CLEAN.replace(ROWS[5], f"{X[5]:.1f},{'':8},0.5").replace(",", " ")
     series = bs.read(save(path, text)).segments[0]
@@ -142,8 +155,12 @@ def test_two_columns_of_whole_numbers(path):
         ("Dear colleague,\nthe data follow.\n", "no table of numbers"),
         ("<!DOCTYPE html><html>404</html>", "web page"),
         (" \n\n", "empty"),
+        ('[{"x": 1.5, "y": 2.5}]', "JSON"),
+        (CLEAN.replace(ROWS[1], "\0"), "line 3 holds a NUL"),
+        ("".join(f"{n}\t({n}.5)\n" for n in range(9)), "could mark a negative number"),
+        ("1 2\nwe saw\nnothing\nall night\n" * 30, "no table of numbers"),
     ],
-    ids=range(7),
+    ids=lambda text: text[:12].replace("\0", ""),
 )
 def test_the_cause_is_named(path, text, cause):
     with pytest.raises(bs.InputError, match=cause):
@@ -153,8 +170,17 @@ def test_the_cause_is_named(path, text, cause):
 @pytest.mark.parametrize("delimiter", [",", " "])
 @pytest.mark.parametrize(
     "spelling",
-    ["%Y-%m-%dT%H:%M:%S", "%Y-%m-%dT%H:%M:%S.%fZ", "%Y-%m-%d %H:%M", "%Y/%m/%d %H:%M:%S", "%d.%m.%Y %H:%M", "%d/%m/%Y %H:%M", "%m/%d/%y %H:%M", "%d-%b-%Y %H:%M"],
-)  # fmt: skip
+    [
+        "%Y-%m-%dT%H:%M:%S",
+        "%Y-%m-%dT%H:%M:%S.%fZ",
+        "%Y-%m-%d %H:%M",
+        "%Y/%m/%d %H:%M:%S",
+        "%d.%m.%Y %H:%M",
+        "%d/%m/%Y %H:%M",
+        "%m/%d/%y %H:%M",
+        "%d-%b-%Y %H:%M",
+    ],
+)
 def test_calendar_dates(path, spelling, delimiter):
     dates = pd.date_range("2020-05-31", periods=60, freq="9h").strftime(spelling)
     series = bs.read(write_text(path, f"date{delimiter}flux", dates, Y, delimiter=delimiter)).segments[0]
@@ -167,6 +193,23 @@ def test_zones_fractions_of_a_day_and_a_separate_time(path):
     assert bs.read(path).segments[0].x.tolist() == [59000.5, 59000.75]
     write_text(path, "Date,Time,mag", ["2020-05-31"] * 2, ["06:00:00", "12:00:00"], [1, 2])
     assert bs.read(path).segments[0].x.tolist() == [59000.25, 59000.5]
+
+
+def test_times_of_day_run_on_through_midnight(path):
+    series = bs.read(write_text(path, "UT,mag", ["23:00", "23:45:00", "0:30"], [1, 2, 3])).segments[0]
+    assert (series.x.tolist(), series.x_unit) == (pytest.approx([23, 23.75, 24.5]), "h")
+
+
+@pytest.mark.parametrize("delimiter", [" ", ","])
+def test_one_line_for_each_column(path, delimiter):
+    np.savetxt(path, base(), delimiter=delimiter)
+    series = bs.read(path).segments[0]
+    np.testing.assert_array_equal([series.x, series.y], base())
+
+
+def test_units_in_place_of_names(path):
+    series = bs.read(write_text(path, "Angstroms,erg/s/cm2/A", X, Y)).segments[0]
+    assert (series.x_unit, series.y_unit) == ("Angstrom", "erg/s/cm2/Angstrom")
 
 
 def test_a_large_file_with_one_late_fault(path):
