@@ -8,6 +8,7 @@ of the real command, from its start to its exit: reading, both verdicts, the che
 """
 
 import argparse
+import os
 import statistics
 import subprocess
 import sys
@@ -37,6 +38,7 @@ NO_GROWTH = 1.05
 
 class Run(NamedTuple):
     seconds: float
+    cpu_seconds: float
     peak_bytes: int
     rows: tuple
 
@@ -44,7 +46,6 @@ class Run(NamedTuple):
 class FirstPiece(NamedTuple):
     one_core: Run
     defaults: Run
-    tenth: Run
 
 
 def write_curve(folder, index, points):
@@ -61,7 +62,7 @@ def run_batch(paths, jobs, flags=RECIPE):
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "survey.ecsv")
         command = [sys.executable, "-m", "betasigma_app.cli", "batch", *map(str, paths), "-o", str(output)]
-        start, peak = time.perf_counter(), 0
+        start, cpu_start, peak = time.perf_counter(), children_cpu_seconds(), 0
         process = psutil.Popen(
             [*command, "-j", str(jobs), "--no-progress", *flags.split()], stdout=subprocess.DEVNULL
         )
@@ -74,7 +75,12 @@ def run_batch(paths, jobs, flags=RECIPE):
         seconds = time.perf_counter() - start
         if status != 0:
             raise SystemExit(f"betasigma batch ended with status {status}")
-        return Run(seconds, peak, load_survey(output).rows)
+        return Run(seconds, children_cpu_seconds() - cpu_start, peak, load_survey(output).rows)
+
+
+def children_cpu_seconds():
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def memory_of(process):
@@ -110,7 +116,7 @@ def pyastronomy_search(x, y):
 
 
 def time_pyastronomy(rows, count, points):
-    """Mean seconds per curve, without reading.
+    """Mean seconds on the processor per curve, without reading.
 
     The few curves that need more than order zero take it much longer, so the first `count` of each kind are
     timed, and weighted by that kind's share of the survey.
@@ -125,9 +131,9 @@ def time_pyastronomy(rows, count, points):
 
 def time_one_search(index, row, points):
     series = simulated_curve(index, size=points).series
-    start = time.perf_counter()
+    start = time.process_time()
     order, sigma = pyastronomy_search(series.x, series.y)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     ours = f"N = {row.published_order}, sigma = {row.published_sigma}"
     print(
         f"  curve {index}: PyAstronomy {seconds:.1f} s, N = {order}, sigma = {sigma}; ours {ours}", flush=True
@@ -136,7 +142,7 @@ def time_one_search(index, row, points):
 
 
 def run_pieces(curves, points):
-    """Every piece on two cores. The first also on one core, with the defaults, and in part for its memory."""
+    """Every piece on two cores. The first also on one core, and with the default options."""
     runs = []
     for first in range(0, curves, PIECE):
         with tempfile.TemporaryDirectory() as name:
@@ -148,21 +154,23 @@ def run_pieces(curves, points):
                 f"  curves {first} to {first + len(runs[-1].rows) - 1}: {runs[-1].seconds:.1f} s", flush=True
             )
             if first == 0:
-                tenth = sorted(folder.iterdir())[: max(len(runs[0].rows) // 10, 2)]
                 again = FirstPiece(
                     one_core=run_batch([folder], jobs=1),
                     defaults=run_batch([folder], jobs=2, flags=""),
-                    tenth=run_batch(tenth, jobs=2),
                 )
     return runs, again
 
 
-def memory_for_many_files(count):
-    """Short curves, so that any memory kept for each file shows against the rest."""
+def memory_growth(count, points):
+    """The peak for `count` files over that for a tenth. The curves repeat, so only their number differs."""
     with tempfile.TemporaryDirectory() as name:
-        for index in range(count):
-            write_curve(Path(name), index, 500)
-        return run_batch([name], jobs=2, flags="").peak_bytes
+        for index in range(count // 10):
+            write_curve(Path(name), index, points)
+        few = run_batch([name], jobs=1)
+        for path in list(Path(name).iterdir()):
+            for copy in range(1, 10):
+                path.with_stem(f"{path.stem}-{copy}").hardlink_to(path)
+        return run_batch([name], jobs=1).peak_bytes / few.peak_bytes
 
 
 def print_times(runs, first, peer):
@@ -170,7 +178,10 @@ def print_times(runs, first, peer):
     whole = sum(run.seconds for run in runs)
     print(f"\nWhole survey on two cores: {whole:.1f} s, in {runs[0].peak_bytes / 1e6:.0f} MB")
     print(f"PyAstronomy on one core, scaled from {peer:.1f} s a curve: {peer * len(rows) / 3600:.1f} h")
-    print(f"Per curve on one core: {1000 * first.one_core.seconds / piece:.0f} ms")
+    elapsed, busy = (
+        1000 * seconds / piece for seconds in (first.one_core.seconds, first.one_core.cpu_seconds)
+    )
+    print(f"Per curve on one core: {elapsed:.0f} ms, of which {busy:.0f} ms on the processor")
     print(f"Per curve on two cores: {1000 * whole / len(rows):.0f} ms")
     print(f"The same with default options: {1000 * first.defaults.seconds / piece:.0f} ms")
     print(f"Curves by published order: {count_orders(row.published_order for row in rows)}\n")
@@ -193,16 +204,18 @@ def main():
     print(f"{args.curves:,} simulated curves of {args.points:,} points, with {RECIPE}")
     runs, first = run_pieces(args.curves, args.points)
     peer = time_pyastronomy(runs[0].rows, args.peer_curves, args.points)
-    tenth = max(args.curves // 10, 2)
-    few, many = memory_for_many_files(tenth), memory_for_many_files(args.curves)
+    # Short curves let any memory that is kept for each file show against the rest.
+    sizes = [(100, args.points), (max(args.curves // 10, 10) * 10, 500)]
+    growths = [memory_growth(*size) for size in sizes]
 
     print_times(runs, first, peer)
     piece, alone = len(runs[0].rows), first.one_core.seconds
     print_ratio("Faster than PyAstronomy, per curve on one core", peer * piece / alone, least=100)
     print_ratio("Two cores over one", alone / runs[0].seconds, least=1.7)
-    growth = runs[0].peak_bytes / first.tenth.peak_bytes
-    print_ratio(f"Memory for {piece} full curves over {len(first.tenth.rows)}", growth, most=NO_GROWTH)
-    print_ratio(f"Memory for {args.curves:,} short curves over {tenth}", many / few, most=NO_GROWTH)
+    for (count, points), growth in zip(sizes, growths, strict=True):
+        print_ratio(
+            f"Memory for {count:,} files of {points:,} points over {count // 10}", growth, most=NO_GROWTH
+        )
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
+from typing import Any
 
 from betasigma.survey import Row
 
@@ -36,7 +37,7 @@ def available_cores() -> int:
 def run_locally(task: Task, files: Iterable[Path], *, jobs: int) -> Outcomes:
     """Yield each file with its rows, in the order of finishing."""
     waiting = iter(files)
-    busy: dict[Connection, _Worker] = {}
+    busy: dict[Any, _Worker] = {}
 
     def hand_out(worker: _Worker | None) -> None:
         file = next(waiting, None)
@@ -51,7 +52,7 @@ def run_locally(task: Task, files: Iterable[Path], *, jobs: int) -> Outcomes:
         for _ in range(jobs):
             hand_out(None)
         while busy:
-            worker = next(busy[pipe] for pipe in wait(list(busy)) if isinstance(pipe, Connection))
+            worker = busy[wait(list(busy))[0]]
             outcome = worker.file, worker.finish()
             del busy[worker.pipe]
             hand_out(None if worker.pipe.closed else worker)

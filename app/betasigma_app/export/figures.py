@@ -77,7 +77,8 @@ def _single(result: Result, name: str) -> Figure:
 
 def _summary(result: Result) -> Figure:
     figure = Figure(figsize=SUMMARY, layout="constrained")
-    top, bottom = (figure.add_subfigure(row) for row in figure.add_gridspec(2, 1, height_ratios=(2, 2.9)))
+    rows = figure.add_gridspec(2, 1, height_ratios=(2, 2.9))
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     panels.draw_data(top.add_subplot(), result)
     grid, curves, histogram = bottom.subplots(1, 3, width_ratios=(1.15, 1, 1))
     panels.draw_grid(grid, result)
