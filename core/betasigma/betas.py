@@ -143,7 +143,7 @@ def _divided_differences(x: Floats, y: Floats, max_order: int, jump: int) -> Ite
 
 def _uneven_independent(x: Floats, y: Floats, order: int, jump: int) -> Floats:
     """Each chunk of (N + 2) j points holds j windows, so a reshape finds them without an index."""
-    points, scale = order + 2, 1 / (jump * _typical_step(x))
+    points, scale = order + 2, 1 / _typical_step(x)
     chunks, rest = divmod(y.size, points * jump)
     whole = chunks * points * jump
     xs, ys = (values[:whole].reshape(chunks, points, jump).transpose(1, 2, 0) for values in (x, y))

@@ -70,10 +70,12 @@ def test_blocks_join_without_a_seam(sample):
     )
 
 
-def test_a_high_order_on_julian_dates():
+@pytest.mark.parametrize(("order", "jump", "sample"), [(40, 1, "shifted"), (3, 3, "independent")])
+def test_julian_dates(order, jump, sample):
     x, y = data(3, 60)
     x = 2459000 + x / 720
-    np.testing.assert_allclose(bs.beta_sample(y, x, order=40), slow.betas(x, y, 40, 1), atol=1e-8)
+    ours = bs.beta_sample(y, x, order=order, jump=jump, sample=sample)
+    np.testing.assert_allclose(ours, slow.betas(x, y, order, jump, sample), atol=1e-9)
 
 
 @given(seeds, st.integers(1, 40_000), st.sampled_from(["normal", "tied", "sorted", "periodic"]))
