@@ -54,6 +54,10 @@ def cpu_seconds(server):
     return sum(psutil.Process(server.process.pid).cpu_times()[:2])
 
 
+def resident_megabytes(server):
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
 def milliseconds(answers, percentile):
     return 1000 * np.percentile([answer.seconds for answer in answers], percentile)
 
@@ -107,20 +111,19 @@ async def classroom(server, folder, size):
     start = time.monotonic()
     visitors += await asyncio.gather(*(Visitor().arrive(server.url, SMALL_LINK) for _ in range(size - 1)))
     print(
-        f"{size - 1} more visitors who arrive at once all have a result after {time.monotonic() - start:.1f} s"
+        f"{size - 1} more visitors, arriving at once, all have a result in {time.monotonic() - start:.1f} s"
     )
     await asyncio.sleep(PERIOD)
     before = cpu_seconds(server)
     crowd = await together(visitors, 10)
-    cpu = 1000 * (cpu_seconds(server) - before) / len(crowd)
+    cpu, megabytes = 1000 * (cpu_seconds(server) - before) / len(crowd), resident_megabytes(server)
     for visitor in visitors:
         await visitor.leave()
     what = f"95th percentile with {size} visitors, against one alone"
     report(what, milliseconds(crowd, 95), milliseconds(alone, 95), "ms", 4)
     wrong, errors = count_wrong(crowd, folder / "small.fits"), server.log().count(" ERROR ")
-    print(
-        f"  medians {milliseconds(crowd, 50):.0f} and {milliseconds(alone, 50):.0f} ms; {cpu:.0f} ms of CPU a change"
-    )
+    print("  medians {:.0f} and {:.0f} ms".format(*(milliseconds(each, 50) for each in (crowd, alone))))
+    print(f"  {cpu:.0f} ms of server CPU a change; {megabytes:.0f} MB in use")
     print(f"  {len(crowd)} results, {wrong} wrong, {errors} errors in the log (none allowed)")
 
 
@@ -157,7 +160,7 @@ async def come_and_go(server, content, count):
         await asyncio.gather(*map(one, range(5)))
     await asyncio.to_thread(wait_until, lambda: server.visitors() == 0, "all have gone")
     await asyncio.sleep(10)  # Panel collects garbage some seconds after a session ends.
-    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+    return resident_megabytes(server)
 
 
 async def memory(server, folder):

@@ -68,7 +68,7 @@ class Visitor:
                         return sigma
 
     async def leave(self, say_so=True):
-        self.socket.close()
+        await self.socket.hang_up()
         if say_so:
             await asyncio.to_thread(self.client.request, "DELETE", visit_url(self.document))
 

@@ -1,5 +1,7 @@
 """The Tornado application. Every request passes one gate before any handler of Panel's sees it."""
 
+import asyncio
+from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -58,7 +60,7 @@ class Application(BokehTornado):
         super().__init__(
             build_applications(lambda: build_session(visits), title="betasigma"),
             prefix=settings.prefix,
-            extra_patterns=get_static_routes({}),  # type: ignore[no-untyped-call]
+            extra_patterns=get_static_routes({}),
             extra_websocket_origins=["*"],  # The gate checks origins, on any port.
             use_index=False,
             sign_sessions=True,
@@ -100,6 +102,14 @@ class Application(BokehTornado):
     def new_connection(self, protocol: Any, socket: Any, application_context: Any, session: Any) -> Any:
         self.visits.connect(session, socket)
         return super().new_connection(protocol, socket, application_context, session)
+
+    async def end_visits(self) -> None:
+        """End them all, and wait for their websockets to close, which Tornado forces after 5 seconds."""
+        self.visits.end_all()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(6):
+                while any(session.connection_count for session in self.get_sessions("/")):
+                    await asyncio.sleep(0.02)
 
     def log_request(self, handler: RequestHandler) -> None:
         request, status = handler.request, handler.get_status()

@@ -11,7 +11,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 LARGE_JOB_POINTS = 50_000
-SLOW_LANE_NICENESS = 10
+SLOW_LANE_NICENESS = 5
 
 
 def _lower_priority() -> None:

@@ -70,8 +70,8 @@ async def serve(
     finally:
         http.stop()
         sweeper.stop()
-        application.visits.end_all()
         await http.close_all_connections()
+        await application.end_visits()
         application.stop(wait=False)
 
 

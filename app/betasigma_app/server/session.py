@@ -6,7 +6,7 @@ from typing import Any, cast
 import panel as pn
 from bokeh.models import CustomJS
 from bokeh.server.contexts import BokehSessionContext
-from panel.util import edit_readonly
+from panel.util.parameters import edit_readonly
 
 from betasigma_app.page import build_page
 from betasigma_app.resources import asset_path
@@ -52,6 +52,6 @@ def build_session(visits: Visits) -> Any:
     document.js_on_event("document_ready", CustomJS(args=arguments, code=_connection_script()))
     try:
         return independent_page(visit)
-    except Exception:  # Panel would show the visitor the traceback, with the server's paths.
+    except Exception:  # noqa: BLE001  Panel would show the visitor the traceback, with our paths.
         log.exception("Visit %d got no page", seat.number)
         return pn.pane.Str(FAULT)

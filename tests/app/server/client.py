@@ -83,7 +83,7 @@ class BokehSocket:
         self._connection = connection
         self._ids = itertools.count()
 
-    def close(self):
+    async def hang_up(self):
         self._connection.close()
 
     async def send(self, kind, content):

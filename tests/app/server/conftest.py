@@ -53,12 +53,9 @@ def enter(run):
         sockets.append(socket := run(client.open_socket(token)))
         return SimpleNamespace(client=client, token=token, socket=socket, url=visit_url(run(socket.pull())))
 
-    async def close_all():
-        for socket in sockets:
-            socket.close()
-
     yield open_page
-    run(close_all())
+    for socket in sockets:
+        run(socket.hang_up())
 
 
 @pytest.fixture(scope="session")

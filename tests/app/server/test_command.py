@@ -93,7 +93,7 @@ def test_a_port_in_use_is_explained_before_panel_is_imported():
     assert f"Port {port} is in use" in done.stderr
 
 
-def test_a_server_from_start_to_sigterm(tmp_path, password_file, enter):
+def test_a_server_from_start_to_sigterm(tmp_path, password_file, enter, run):
     browser = tmp_path / "browser"
     browser.write_text(f'#!/bin/sh\necho "$1" > {tmp_path}/opened\n')
     browser.chmod(0o755)
@@ -110,6 +110,8 @@ def test_a_server_from_start_to_sigterm(tmp_path, password_file, enter):
         assert len(server.temporary_files()) == 1
 
         server.process.send_signal(signal.SIGTERM)
+        with pytest.raises(ConnectionError):
+            run(page.socket.receive("nothing but the end"))
         assert server.process.wait(60) == 0
         assert not server.temporary_files()
         log = server.log()

@@ -36,6 +36,7 @@ def test_host_names_are_checked_on_any_port(start, run):
     for host in ("astro.example.org", "localhost:9999"):
         connection = run(client.open_socket(client.token(), Host=host, Origin=f"https://{host}"))
         assert "roots" in run(connection.pull())
+        run(connection.hang_up())
 
 
 def test_a_page_of_another_site_gets_no_socket(start, run):
@@ -99,11 +100,7 @@ def test_a_lost_visitor_is_released_after_the_timeout(start, enter, run, uploads
     page = enter(url)
     page.client.request("PUT", f"{page.url}/upload", b"1 2")
     assert uploads()
-
-    async def drop():
-        page.socket.close()
-
-    run(drop())
+    run(page.socket.hang_up())
     wait_until(lambda: visitors(url) == 0, "the visit ends")
     assert not uploads()
     assert "connection was lost" in page.client.request("PUT", page.url, headers=JSON).json["message"]
@@ -127,7 +124,9 @@ def test_nothing_keeps_a_visit_in_memory_after_it_ends(start, enter, run, monkey
 def test_a_fault_in_the_page_is_logged_and_not_shown(start, run, monkeypatch, caplog):
     monkeypatch.setattr("betasigma_app.server.session.build_page", lambda visit: 1 / 0)
     client = Client(start())
-    document = run(run(client.open_socket(client.token())).pull())
+    connection = run(client.open_socket(client.token()))
+    document = run(connection.pull())
+    run(connection.hang_up())
     assert "a fault in betasigma" in document
     assert "ZeroDivisionError" in caplog.text
     assert "ZeroDivisionError" not in document
@@ -153,7 +152,9 @@ def test_show_serves_data_in_memory_until_stopped(enter, run, form):
         client = Client(dashboard.url)
         assert client.get("/").status == 404
         assert f'href="{dashboard.url}"' in dashboard._repr_html_()
-        run(wait_for_sigma(enter(client).socket))
+        page = enter(client)
+        run(wait_for_sigma(page.socket))
+        run(page.socket.hang_up())
     finally:
         dashboard.stop()
     socket.create_server(("127.0.0.1", client.url.port)).close()
