@@ -115,7 +115,7 @@ def _is_faulty_row(line: str, dialect: Dialect) -> bool:
         return False
     if (
         len(cells) == dialect.width > 1
-        and re.search(r"\d\.\d", cells[0])
+        and re.search(r"\d\.\d| \d", cells[0])
         and dialect.is_row(["0", *cells[1:]])
     ):
         return any(map(is_value, cells[1:]))

@@ -1,6 +1,6 @@
 """Decide whether a series is a spectrum or a light curve, and what its units are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,10 @@ class Labels:
 def choose_labels(
     sheet: Sheet, x: Column | None, y: Column, positions: Floats, options: ReadOptions
 ) -> Labels:
+    if x and (x.name, y.name) == ("x", "y"):  # our exports state the units as they were shown
+        exported = {f"{axis}_unit": header_text(sheet.header, f"{axis.upper()}UNIT") for axis in "xy"}
+        unset = {key: unit for key, unit in exported.items() if unit and getattr(options, key) is None}
+        options = replace(options, **unset)
     stated = options.x_unit if options.x_unit is not None else _stated_x_unit(sheet, x)
     kind = Choice(options.kind, KINDS) if options.kind else _kind(sheet, x, y, tidy_unit(stated), positions)
     if options.x_unit is not None or x is None:

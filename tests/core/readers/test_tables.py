@@ -259,3 +259,9 @@ def test_workbook_with_notes_a_title_dates_and_a_total(path):
         [series.x, series.y, series.error], [59000 + np.arange(200) / 24, Y, E], rtol=1e-11
     )
     assert chosen(dataset, "hdu", "x_unit", "y_unit", "kind") == ("1: Night 1", "MJD", "mJy", "lightcurve")
+
+
+def test_units_and_kind_stated_by_our_exports_are_kept(path):
+    columns, units = {"x": X + 2450000, "y": Y}, {"x": "d", "y": "electron"}
+    write_fits(path, table(columns, units=units, KIND="lightcurve", XUNIT="d", YUNIT="e-"))
+    assert chosen(bs.read(path), "kind", "x_unit", "y_unit") == ("lightcurve", "d", "e-")

@@ -110,7 +110,7 @@ def test_a_faulty_row_is_kept_and_counted(path, row, delimiter, faulty):
 
 
 @pytest.mark.parametrize("row", [0, 30, 59])
-@pytest.mark.parametrize("cell", ["#REF!", "#N/A", "ca. 5000.1", "n/a", ""])
+@pytest.mark.parametrize("cell", ["#REF!", "#N/A", "ca. 5000.1", "about 5000", "n/a", ""])
 def test_a_faulty_first_cell_is_kept_and_counted(path, row, cell):
     series = bs.read(save(path, CLEAN.replace(f"\n{X[row]:.1f},", f"\n{cell},"))).segments[0]
     assert np.flatnonzero(~series.good).tolist() == [row]
