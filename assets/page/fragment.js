@@ -16,14 +16,21 @@ function copyAttributes(node, wanted) {
 }
 
 function update(node, wanted) {
+  if (node.isEqualNode(wanted)) return
   if (node.nodeType !== Node.ELEMENT_NODE) {
-    if (node.nodeValue !== wanted.nodeValue) node.nodeValue = wanted.nodeValue
+    node.nodeValue = wanted.nodeValue
     return
   }
-  const value = wanted.value
   copyAttributes(node, wanted)
   if (!node.hasAttribute("data-slot")) updateChildren(node, wanted)
-  if (node.matches("input, select") && !edited.has(node) && node.value !== value) node.value = value
+}
+
+// A control that has been used no longer follows its attributes.
+function resetControls(el) {
+  for (const control of el.querySelectorAll("input[value], select")) {
+    const wanted = control.defaultValue ?? (control.querySelector("[selected]") ?? control.options[0])?.value
+    if (!edited.has(control) && control.value !== wanted) control.value = wanted
+  }
 }
 
 function updateChildren(parent, wanted) {
@@ -63,10 +70,23 @@ async function copy(button) {
   setTimeout(() => delete button.dataset.copied, 1500)
 }
 
-let addressTimer
+let addressTimer, busyTimer
 
-// The few things outside the fragment that its outermost element may set.
-function updateDocument({query, presentation}) {
+// A stale result fades only after a moment, so that a quick update neither flickers nor restyles the page.
+function showBusy(el, busy) {
+  if (busy) {
+    busyTimer ??= setTimeout(() => el.classList.add("waiting"), 200)
+  } else {
+    clearTimeout(busyTimer)
+    busyTimer = undefined
+    el.classList.remove("waiting")
+  }
+}
+
+// What the frame of the page sets, through attributes of its outermost element.
+function updateDocument(el) {
+  const {query, presentation, busy} = el.firstElementChild?.dataset ?? {}
+  if (busy !== undefined) showBusy(el, busy === "true")
   if (query !== undefined) {
     // Browsers refuse to change the address as often as a drag would.
     clearTimeout(addressTimer)
@@ -112,7 +132,8 @@ export function render({model, view, el}) {
     const template = document.createElement("template")
     template.innerHTML = model.html
     updateChildren(el, template.content)
-    updateDocument(el.firstElementChild?.dataset ?? {})
+    resetControls(el)
+    updateDocument(el)
   }
   draw()
   model.get_child("slots").forEach((child, index) => el.querySelector(`[data-slot="${index}"]`).append(child))

@@ -1,4 +1,4 @@
-"""Retake the pictures of the main page in docs/images, from simulated data.
+"""Retake the pictures of the tabs in docs/images, from simulated data.
 
 python -m tests.browser.screenshots
 """
@@ -17,13 +17,17 @@ from tests.browser.harness import launch_chromium
 
 IMAGES = Path(__file__).parents[2] / "docs" / "images"
 DESKTOP = {"width": 1440, "height": 900}
+PROJECTOR = {"width": 1024, "height": 768}
 
 # For each picture: its link and its window.
 PICTURES = {
     "dashboard": ("example=line-rich&from=5166&to=5206", DESKTOP),
     "dashboard-dark": ("example=flares&histogram=log&theme=dark", DESKTOP),
     "noise-along-x": ("example=blaze&tab=profile", DESKTOP),
-    "presentation": ("example=resampled&present=1", {"width": 1024, "height": 768}),
+    "survey": ("tab=survey", DESKTOP),
+    "export": ("tab=export", DESKTOP),
+    "lesson": ("tab=learn&lesson=one-beta&present=1", PROJECTOR),
+    "presentation": ("example=resampled&present=1", PROJECTOR),
 }
 
 
@@ -57,6 +61,11 @@ def main():
             page = browser.new_page(viewport=viewport)
             open_app(page, server.url, f"v=1&{query}")
             take(page, name)
+        page = browser.new_page(viewport=DESKTOP | {"height": 1000})
+        open_app(page, server.url, "v=1&tab=learn&lesson=simulator")
+        page.get_by_role("button", name="Repeat 200 times").click()
+        page.get_by_text("200 of 200").wait_for(timeout=180_000)
+        take(page, "simulator")
         page = browser.new_page(viewport=DESKTOP)
         open_app(page, server.url)
         upload(page, write_echelle(Path(folder, "simulated-echelle.fits")))

@@ -46,6 +46,13 @@ class Fragment(JSComponent):
 
     _esm = asset_path("page", "fragment.js").read_text(encoding="utf-8")
 
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, doc: Any, comm: Any) -> None:
+        """Panel's general path prepares for new children, which new text does not need."""
+        if msg.keys() == {"html"}:
+            self._set_on_model(msg, root, model.data)
+        else:
+            super()._update_model(events, msg, root, model, doc, comm)
+
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str, *_: Any, **__: Any) -> None:
         """Panel 1.9 walks every model below this one on each change, though they all tag themselves."""

@@ -66,7 +66,7 @@ class Shell(Templated):
         self.tabs = tabs.LazyTabs(state, self.update)
         super().__init__(state, *(view(state) for view in VIEWS), self.tabs.column)
         self._starting = True
-        self.follow(self.update, *IN_THE_LINK, "busy", "loading", "notices", "drawer")
+        self.follow(self.update, *IN_THE_LINK, "busy", "diagnostics", "loading", "notices", "drawer")
         self.follow(self.tabs.show, "tab")
 
     def update(self) -> None:

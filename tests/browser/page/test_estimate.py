@@ -123,7 +123,6 @@ def test_a_million_points_are_all_used_and_sharpen_on_zoom(page, server):
     series = EXAMPLES["million"].build().series
     open_app(page, server.url)
     page.get_by_label("Example").select_option("million")
-    expect(page.locator(".shell")).to_have_attribute("data-busy", "true")
     expect(page.locator("#usage")).to_contain_text("1,000,000")
     assert len(plotted(page, "data-line", "x")) < 3000
     assert np.nanmax(plotted(page, "data-line", "y")) == series.y.max()
@@ -142,6 +141,22 @@ def test_a_million_points_are_all_used_and_sharpen_on_zoom(page, server):
     page.mouse.move(*point_on_data(page, series.x[700_000]))
     page.mouse.wheel(0, -300)
     expect(page.get_by_role("button", name="Show all")).to_be_enabled()
+
+
+def test_a_result_that_is_behind_the_controls_fades(page, server):
+    open_app(page, server.url, "v=1&example=million")
+    page.get_by_text("More options").click()
+    card = page.locator(".estimate > .verdict")
+    # Watched from inside the page, because the slow result may be there before the test looks.
+    card.evaluate(
+        """(card) => new MutationObserver(() => { window.faded ||= getComputedStyle(card).opacity < 0.5 })
+            .observe(card.closest(".fragment"), {attributes: true})"""
+    )
+    page.get_by_label("Sampling", exact=True).select_option("uneven")
+    page.get_by_label("Highest N").select_option("12")
+    expect(page.locator(".estimate td")).to_have_count(65)
+    expect(card).to_have_css("opacity", "1")
+    assert page.evaluate("window.faded")
 
 
 def test_real_files_are_uploaded_and_dragged(page, server, real_data):

@@ -54,13 +54,12 @@ class ChecksView(Templated):
 
     def update(self) -> None:
         state = self.state
-        # The old checks stay, faded, so that the page does not jump while the new ones are made.
+        # The old checks stay, faded by the frame, so that the page does not jump while the new ones are made.
         self._checks = checks_of(state) or self._checks
         if self._injected and self._injected[0] is not state.analysis:
             self._injected = None
         self.draw(
             checks=self._checks,
-            pending=state.diagnostics is None,
             can_inject=state.analysis.verdict.sigma is not None,
             injecting=self._injected is not None and self._injected[1] is None,
             injection=self._injected[1] if self._injected else None,

@@ -87,22 +87,24 @@ class CurvesView(Templated):
         self, x: Any, sigma: Any, colours: list[str], levels: list[tuple[float, str, str]]
     ) -> None:
         # Lists travel inside the message, where each small array would be sent apart.
-        self.lines.data = {
-            "x": x.tolist() + [[-1, x.shape[1]]] * len(levels),
-            "y": sigma.tolist() + [[level, level] for level, *_ in levels],
-            "colour": colours + [colour for _, colour, _ in levels],
-            "dash": ["solid"] * len(colours) + [dash for *_, dash in levels],
-        }
+        plots.fill(
+            self.lines,
+            x=x.tolist() + [[-1, x.shape[1]]] * len(levels),
+            y=sigma.tolist() + [[level, level] for level, *_ in levels],
+            colour=colours + [colour for _, colour, _ in levels],
+            dash=["solid"] * len(colours) + [dash for *_, dash in levels],
+        )
 
     def _draw_points(self, x: Any, sigma: Any, error: Any, keys: list[tuple[int, str, str]]) -> None:
         orders = range(x.shape[1])
         colours = [colour for _, colour, _ in keys for _ in orders]
-        self.points.data = {
-            "x": x.ravel(),
-            "y": sigma.ravel(),
-            "low": (sigma - error).ravel(),
-            "high": (sigma + error).ravel(),
-            "colour": colours,
-            "marker": [marker for *_, marker in keys for _ in orders],
-            "size": [13 if (order, jump) == self.state.cell else 6 for jump, *_ in keys for order in orders],
-        }
+        plots.fill(
+            self.points,
+            x=x.ravel(),
+            y=sigma.ravel(),
+            low=(sigma - error).ravel(),
+            high=(sigma + error).ravel(),
+            colour=colours,
+            marker=[marker for *_, marker in keys for _ in orders],
+            size=[13 if (order, jump) == self.state.cell else 6 for jump, *_ in keys for order in orders],
+        )

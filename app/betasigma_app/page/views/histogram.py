@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.core.property.vectorization import field
-from bokeh.models import CustomJSTickFormatter, MultiLine, Quad, Scatter
+from bokeh.models import CustomJSTickFormatter, MultiLine, Scatter, VBar
 
 from betasigma.arrays import Floats
 from betasigma.formatting import format_value, with_unit
@@ -26,11 +26,9 @@ class HistogramView(Templated):
 
     def __init__(self, state: State, **layout: Any) -> None:
         self.plot = plot = plots.new_figure("histogram")
-        self.bar_glyph = Quad(
-            left="left", right="right", top="top", bottom=0, line_color=None, fill_alpha=0.7
-        )
+        self.bar_glyph = VBar(x="x", top="top", bottom=0, line_color=None, fill_alpha=0.7)
         self.dot_glyph = Scatter(x="x", y="y", size=4, line_color=None)
-        self.bars = plots.add(plot, self.bar_glyph, "left", "right", "top", name="histogram-bars")
+        self.bars = plots.add(plot, self.bar_glyph, "x", "top", name="histogram-bars")
         self.dots = plots.add(plot, self.dot_glyph, "x", "y", name="histogram-quantiles")
         line = MultiLine(xs="x", ys="y", line_color="colour", line_width=2, line_dash=field("dash"))
         self.lines = plots.add(plot, line, "x", "y", "colour", "dash")
@@ -70,9 +68,9 @@ class HistogramView(Templated):
         floor = 0.0
         if self.state.scale == "log":
             floor, heights = LOG_FLOOR, [np.log10(np.maximum(each, 0.1)) for each in heights]
-        self.bar_glyph.bottom = floor
-        self.bars.data = {"left": edges[:-1], "right": edges[1:], "top": np.maximum(heights[0], floor)}
-        self.dots.data = {"x": [], "y": []}
+        self.bar_glyph.update(bottom=floor, width=float(np.ptp(edges)) / max(centres.size, 1))
+        plots.fill(self.bars, x=centres, top=np.maximum(heights[0], floor))
+        plots.clear(self.dots)
         self._draw_lines(centres, heights[1:])
         self._set_axes(
             label, plots.span(edges), "Betas per bin", (floor, 1.08 * max(plots.span(*heights)[1], 1))
@@ -82,19 +80,20 @@ class HistogramView(Templated):
         found, truth = self.state.distribution, self.state.source.true_sigma
         x, y = found.normal_quantiles, found.sample_quantiles / scale
         ends = np.array(plots.padded(*plots.span(x)))
-        self.bars.data = {"left": [], "right": [], "top": []}
+        plots.clear(self.bars)
         self.dots.data = {"x": x, "y": y}
         self._draw_lines(ends, [ends * sigma / scale for sigma in (found.sigma, truth) if sigma])
         self._set_axes("Normal quantile", (ends[0], ends[1]), label, plots.padded(*plots.span(y)))
 
     def _draw_lines(self, x: Floats, ys: list[Floats]) -> None:
         colours = palette(self.state.dark)
-        self.lines.data = {
-            "x": [x] * len(ys),
-            "y": ys,
-            "colour": [colours.accent, colours.truth][: len(ys)],
-            "dash": ["solid", plots.DOTTED][: len(ys)],
-        }
+        plots.fill(
+            self.lines,
+            x=[x.tolist()] * len(ys),
+            y=[y.tolist() for y in ys],
+            colour=[colours.accent, colours.truth][: len(ys)],
+            dash=["solid", plots.DOTTED][: len(ys)],
+        )
 
     def _set_axes(self, x_label: str, x: tuple[float, float], y_label: str, y: tuple[float, float]) -> None:
         self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = x_label, y_label

@@ -35,6 +35,7 @@ def new_figure(name: str, **options: Any) -> figure:
     }
     plot = figure(name=name, **settings)
     for axis in plot.axis:
+        axis.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
         axis.update(major_label_standoff=6, major_tick_in=0, major_tick_out=0, minor_tick_out=0)
     # The browser colours these for the theme, and need not report each change to the server.
     for part in (plot, *plot.axis, *plot.grid):
@@ -51,6 +52,24 @@ def add(plot: figure, glyph: Glyph, *columns: str, name: str | None = None) -> C
     source = ColumnDataSource({column: [] for column in columns}, name=name)
     plot.add_glyph(source, glyph)
     return source
+
+
+def fill(source: ColumnDataSource, **columns: Any) -> None:
+    """Send only the columns that differ. Each array costs the server and the browser two messages."""
+    old = source.data
+    if any(len(column) != len(old[name]) for name, column in columns.items()):
+        source.data = columns
+    elif changed := {name: column for name, column in columns.items() if not _same(column, old[name])}:
+        old.update(changed)
+
+
+def _same(one: Any, other: Any) -> bool:
+    are_lists = isinstance(one, list) and isinstance(other, list)
+    return bool(one == other) if are_lists else np.array_equal(one, other)
+
+
+def clear(source: ColumnDataSource) -> None:
+    fill(source, **{column: [] for column in source.data})
 
 
 def padded(low: float, high: float, *, margin: float = 0.06) -> tuple[float, float]:
