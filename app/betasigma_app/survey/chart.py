@@ -1,5 +1,6 @@
 """The card that holds the survey's figure, with its choices and the counts by order."""
 
+import weakref
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -14,6 +15,17 @@ from betasigma_app.page.theme import palette
 from betasigma_app.survey.plot import Scatter, survey_figure
 
 
+def _weakly(method: Callable[[Row], None]) -> Callable[[Row], None]:
+    """HoloViews keeps a figure's hooks in a global store, which would hold on to the visitor for ever."""
+    reference = weakref.WeakMethod(method)
+
+    def call(row: Row) -> None:
+        if (alive := reference()) is not None:
+            alive(row)
+
+    return call
+
+
 class SurveyChart(TabPart):
     folder = "survey"
     template = "chart"
@@ -23,7 +35,7 @@ class SurveyChart(TabPart):
             sizing_mode="stretch_both", margin=0, backend="bokeh", linked_axes=False
         )
         super().__init__(state, self.pane)
-        self._on_click = on_click
+        self._on_click = _weakly(on_click)
         self._rows: Sequence[Row] = ()
         self._waiting = True
         self._published = False

@@ -1,6 +1,8 @@
 """The tab without a browser: outside a server, every job runs as it is submitted."""
 
+import gc
 import re
+import weakref
 
 import pytest
 
@@ -130,3 +132,13 @@ def test_the_figure_marks_high_orders_and_draws_the_square_root():
     assert scatter.nearest(405, 40, (1, 1)) is rows[1]
     assert scatter.nearest(200, 100, (1, 1)) is None
     assert Scatter.of(rows, unit="mag", published=False).scale is None
+
+
+def test_the_figure_does_not_keep_a_visitor_in_memory(tab):
+    state = State()
+    assert build_tab(state).chart.pane.object is not None
+    reference = weakref.ref(state)
+    state.visit.close()
+    del state
+    gc.collect()
+    assert reference() is None
