@@ -55,7 +55,8 @@ class Layout:
 def lay_out(points: Points, sampling: str, wall: int = MAX_JUMP) -> Layout:
     """Choose between even and true positions, as far as `sampling` leaves the choice open."""
     if is_unbroken(points.x):
-        return Layout(points, None, _sampling(sampling, "even", "The steps are even", ""))
+        found = "The steps are even" if points.x.size > 2 else "There are too few points to have uneven steps"
+        return Layout(points, None, _sampling(sampling, "even", found, ""))
     steps = measure_steps(points.x)
     chosen = _sampling(sampling, *_judge(steps))
     advance = _even_advance(points, steps, wall) if chosen.mode == "even" else _uneven_advance(steps, wall)

@@ -32,9 +32,8 @@ class Tails:
 
 
 def check_tails(residuals: Residuals, noise_changes: bool) -> Tails | None:
-    if residuals.betas.size < _FEWEST_BETAS:
+    if residuals.betas.size < _FEWEST_BETAS or not (sigma := measure(residuals.betas, "biweight")[0]):
         return None
-    sigma = measure(residuals.betas, "biweight")[0]
     sizes = np.zeros(residuals.kept.size)
     # Changing noise has heavy tails though no point is wrong, so each beta is judged by its surroundings.
     sizes[residuals.kept] = np.abs(residuals.betas) / (

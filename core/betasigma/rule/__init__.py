@@ -31,7 +31,7 @@ def judge(grid: Grid, windows: Windows, unit: str) -> Verdict:
 
 def _shortage(reading: Reading, windows: Windows) -> str:
     if not reading.columns:
-        return f"Too few points are usable for {FEWEST_BETAS} betas; widen the range or check the columns."
+        return f"There are too few usable points (it takes {FEWEST_BETAS + 1} in a row); widen the range."
     top = reading.columns[0].top
     first = np.array([reading.sigma((order, 1)) for order in (0, min(1, top), top)])
     sizes = np.abs(windows.y[:: max(windows.y.size // 500, 1)])

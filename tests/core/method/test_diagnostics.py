@@ -80,6 +80,13 @@ def test_quantised_values_are_reported():
     assert bs.analyze(noise()).diagnostics.tails.quantum is None
 
 
+@pytest.mark.filterwarnings("error")
+def test_very_sparse_counts_have_no_core_to_judge_tails_by():
+    counts = np.zeros(3000)
+    counts[::149] = 1
+    assert bs.analyze(series(counts), estimator="mv").diagnostics.tails is None
+
+
 def test_injection_error_matches_its_scatter():
     checks = [bs.inject_noise(bs.analyze(noise(1000, seed)), seed=seed) for seed in range(150)]
     assert 0.7 < np.std([(check.measured - check.expected) / check.error for check in checks]) < 1.1
