@@ -60,7 +60,7 @@ class State(param.Parameterized):
 
     def __init__(self, visit: Visit | None = None, *, parent: "State | None" = None) -> None:
         first = opening.first_opening()
-        super().__init__(**_values(first), diagnostics=first.result.analysis.diagnostics)
+        super().__init__(**_values(first), diagnostics=first.result.analysis.diagnostics)  # type: ignore[no-untyped-call]
         self.visit = visit or Visit()
         self._asked = View()
         self.top: State = parent or self

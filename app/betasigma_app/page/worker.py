@@ -1,5 +1,6 @@
 """One visitor's computations: one at a time, off the event loop, always the latest request."""
 
+import asyncio
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ class Worker:
         self._report = report
         self._waiting: dict[str, Job] = {}
         self._running = False
+        self._task: asyncio.Task[None] | None = None
         self._document: Document | None = None
         document = pn.state.curdoc
         if document is not None and document.session_context is not None:
@@ -61,14 +63,8 @@ class Worker:
         """
         self._waiting.pop(name, None)
         self._waiting[name] = Job(compute, apply, points, urgent, undo)
-        if self._running:
-            return
-        if self._document is None:
+        if not self._running:
             self._start_next()
-        else:
-            # Not at once: the two ends of a dragged range arrive one after the other.
-            self._running = True
-            self._document.add_next_tick_callback(self._start_next)
 
     def is_waiting(self, *names: str) -> bool:
         return any(name in self._waiting for name in names)
@@ -83,12 +79,20 @@ class Worker:
         self._running = bool(self._waiting) and not self._visit.closed
         if not self._running:
             return
-        job = self._waiting.pop(min(self._waiting, key=lambda name: not self._waiting[name].urgent))
         if self._document is None:
-            self._finish(self._attempt(job))
+            self._finish(self._attempt(self._take()))
         else:
-            with set_curdoc(self._document):
-                pn.state.execute(partial(self._run, job, self._document))
+            # Not at once: the two ends of a dragged range arrive one after the other.
+            begin: Callable[[], Any] = partial(self._begin, self._document)
+            self._document.add_next_tick_callback(begin)
+
+    def _take(self) -> Job:
+        return self._waiting.pop(min(self._waiting, key=lambda name: not self._waiting[name].urgent))
+
+    async def _begin(self, document: Document) -> None:
+        """The job is taken while the document is locked, and runs in a task that does not hold the lock."""
+        if not self._visit.closed:
+            self._task = asyncio.create_task(self._run(self._take(), document))
 
     async def _run(self, job: Job, document: Document) -> None:
         outcome = await self._visit.compute(partial(self._attempt, job), points=job.points)

@@ -23,9 +23,12 @@ TICKS = 6
 
 def even_ticks(low: float, high: float) -> list[float]:
     """Round values spread evenly along a logarithmic axis. Bokeh's own leave its lower part bare."""
-    ticks = np.geomspace(low, high, TICKS)
-    step = (high / low) ** (1 / (TICKS - 1)) - 1 or 1
-    return sorted({round(float(tick), -math.floor(math.log10(0.7 * step * tick))) for tick in ticks})
+    if low < high < 3 * low:
+        rough = (high - low) / TICKS
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        return [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    return sorted({float(f"{tick:.2g}") for tick in np.geomspace(low, high, TICKS)})
 
 
 class CurvesView(Templated):

@@ -39,7 +39,6 @@ class DataView(Templated):
 
     def __init__(self, state: State, *, truth: bool = False, **layout: Any) -> None:
         self.plot = plot = plots.new_figure("data")
-        plot.xaxis.ticker.desired_num_ticks = 7
         self.truth = truth
         self.clipped = False
         self.glyphs = {

@@ -72,7 +72,6 @@ class GridView(Templated):
             truth="" if truth is None else format_value(truth / 10.0**power),
             adopted=None if verdict.sigma is None else (verdict.order, verdict.jump),
             accepted=None if analysis.published.sigma is None else analysis.published.path[-1],
-            reference=analysis.cell,
             der_snr=DER_SNR_CELL,
             shown=self.state.cell,
             chosen=self.state.chosen_cell is not None,

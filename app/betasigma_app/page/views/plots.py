@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models import ColumnDataSource, NoOverlap, Range1d
 from bokeh.models.glyph import Glyph
 from bokeh.plotting import figure
 
@@ -35,7 +35,8 @@ def new_figure(name: str, **options: Any) -> figure:
     }
     plot = figure(name=name, **settings)
     for axis in plot.axis:
-        axis.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
+        ticker: Any = axis.ticker
+        ticker.update(desired_num_ticks=5, num_minor_ticks=0)
         axis.update(major_label_standoff=6, major_tick_in=0, major_tick_out=0, minor_tick_out=0)
     # The browser colours these for the theme, and need not report each change to the server.
     for part in (plot, *plot.axis, *plot.grid):
@@ -56,7 +57,7 @@ def add(plot: figure, glyph: Glyph, *columns: str, name: str | None = None) -> C
 
 def fill(source: ColumnDataSource, **columns: Any) -> None:
     """Send only the columns that differ. Each array costs the server and the browser two messages."""
-    old = source.data
+    old: Any = source.data
     if any(len(column) != len(old[name]) for name, column in columns.items()):
         source.data = columns
     elif changed := {name: column for name, column in columns.items() if not _same(column, old[name])}:
@@ -69,7 +70,7 @@ def _same(one: Any, other: Any) -> bool:
 
 
 def clear(source: ColumnDataSource) -> None:
-    fill(source, **{column: [] for column in source.data})
+    fill(source, **{str(column): [] for column in source.data})
 
 
 def padded(low: float, high: float, *, margin: float = 0.06) -> tuple[float, float]:
@@ -115,5 +116,8 @@ def label_y_axis(plot: figure, label: str, unit: str) -> None:
 
 def label_x_axis(plot: figure, series: Series) -> None:
     plot.xaxis.axis_label = axis_label(series.x_label, series.x_unit)
+    ticker: Any = plot.xaxis.ticker
+    ticker.desired_num_ticks = 7
+    plot.xaxis.major_label_policy = NoOverlap()
     # Julian dates must not be written as 2.459e+6.
     plot.xaxis.formatter.update(power_limit_high=10)
