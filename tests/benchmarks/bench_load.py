@@ -1,6 +1,6 @@
 """One server process under load, beside a bare Panel page with five Bokeh figures. Loopback only.
 
-    python -m tests.benchmarks.bench_load                  every part
+    python -m tests.benchmarks.bench_load                  every part, about six minutes
     python -m tests.benchmarks.bench_load class --class 60  one part: arrival, repaint, class, heavy or memory
 
 Except in `repaint`, which uses Chromium, a time runs from sending a range to receiving its result.
@@ -40,8 +40,9 @@ def write_curve(path, size):
 
 def some_range(size=SMALL):
     """Most of the data, with round ends that the page will not round further."""
-    step = size // 2000
-    return float(step * random.integers(1, 200)), float(size - step * random.integers(1, 200))
+    step = 10 ** (len(str(size)) - 4)
+    low, high = step * random.integers(1, size // step // 10, 2)
+    return float(low), float(size - high)
 
 
 def report(what, ours, reference, unit, target):
