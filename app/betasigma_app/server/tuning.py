@@ -6,13 +6,17 @@ import platform
 import sys
 from contextlib import closing
 
+import panel as pn
 from bokeh.settings import settings as bokeh_settings
+from tornado.ioloop import PeriodicCallback
 
 from betasigma_app.server.session import independent_page
 from betasigma_app.visit import Visit
 
 _M_MMAP_THRESHOLD, _M_TRIM_THRESHOLD = -3, -1
 LARGE_ARRAY_BYTES = 4 << 20
+COLLECT_MILLISECONDS = 4000
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def tune_process() -> None:
@@ -26,6 +30,7 @@ def tune_process() -> None:
     # The event loop waits this long for the interpreter whenever a thread is parsing a large file.
     sys.setswitchinterval(0.001)
     _return_large_arrays_to_the_system()
+    _collect_after_departures()
 
 
 def _warm_up() -> None:
@@ -36,7 +41,26 @@ def _warm_up() -> None:
 
 def _return_large_arrays_to_the_system() -> None:
     """Left alone, glibc learns to keep freed blocks of up to 32 MB, in a separate pool for each thread."""
-    if platform.libc_ver()[0] == "glibc":
-        libc = ctypes.CDLL(None)
-        libc.mallopt(_M_MMAP_THRESHOLD, LARGE_ARRAY_BYTES)
-        libc.mallopt(_M_TRIM_THRESHOLD, 2 * LARGE_ARRAY_BYTES)
+    if _GLIBC is not None:
+        _GLIBC.mallopt(_M_MMAP_THRESHOLD, LARGE_ARRAY_BYTES)
+        _GLIBC.mallopt(_M_TRIM_THRESHOLD, 2 * LARGE_ARRAY_BYTES)
+
+
+def _collect_after_departures() -> None:
+    """A page is full of cycles, and Panel puts off its own collection while visitors keep leaving."""
+    due = False
+
+    def note_departure(session_context: object) -> None:
+        nonlocal due
+        due = True
+
+    def collect() -> None:
+        nonlocal due
+        if due:
+            due = False
+            gc.collect()
+            if _GLIBC is not None:
+                _GLIBC.malloc_trim(0)
+
+    pn.state.on_session_destroyed(note_departure)
+    PeriodicCallback(collect, COLLECT_MILLISECONDS).start()
