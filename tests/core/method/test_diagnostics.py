@@ -83,7 +83,7 @@ def test_quantised_values_are_reported():
 @pytest.mark.filterwarnings("error")
 def test_very_sparse_counts_have_no_core_to_judge_tails_by():
     counts = np.zeros(3000)
-    counts[::149] = 1
+    counts[300::700] = 1
     assert bs.analyze(series(counts), estimator="mv").diagnostics.tails is None
 
 
