@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -118,15 +119,17 @@ def pyastronomy_search(x, y):
 def time_pyastronomy(rows, count, points):
     """Mean seconds on the processor per curve, without reading.
 
-    The few curves that need more than order zero take it much longer, so the first `count` of each kind are
-    timed, and weighted by that kind's share of the survey.
+    Its time depends on how far the search goes, so the first `count` curves of each kind are timed, and
+    weighted by that kind's share of the survey.
     """
-    mean = 0.0
-    for is_simple in (True, False):
-        indices = [index for index, row in enumerate(rows) if (row.published_order == 0) == is_simple]
+    kinds = defaultdict(list)
+    for index, row in enumerate(rows):
+        kinds["no value" if row.published_order is None else min(row.published_order, 1)].append(index)
+    total = 0.0
+    for indices in kinds.values():
         seconds = [time_one_search(index, rows[index], points) for index in indices[:count]]
-        mean += statistics.mean(seconds or [0]) * len(indices) / len(rows)
-    return mean
+        total += statistics.mean(seconds) * len(indices)
+    return total / len(rows)
 
 
 def time_one_search(index, row, points):
@@ -198,7 +201,7 @@ def main():
     )
     parser.add_argument("--curves", type=int, default=1640)
     parser.add_argument("--points", type=int, default=180_000)
-    parser.add_argument("--peer-curves", type=int, default=2, help="PyAstronomy searches of each kind")
+    parser.add_argument("--peer-curves", type=int, default=1, help="PyAstronomy searches of each kind")
     args = parser.parse_args()
 
     print(f"{args.curves:,} simulated curves of {args.points:,} points, with {RECIPE}")
