@@ -27,7 +27,7 @@ def with_unit(text: str, unit: str) -> str:
     if not unit:
         return text
     # A unit such as "1e-17 erg/s" would read as a second number.
-    return f"{text} × {unit}" if unit[0].isdigit() and not unit.startswith("1/") else f"{text} {unit}"
+    return f"{text} ({unit})" if unit[0].isdigit() and not unit.startswith("1/") else f"{text} {unit}"
 
 
 def _exponent(value: float) -> int:

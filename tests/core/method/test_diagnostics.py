@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 import betasigma as bs
+from betasigma.betas import Windows
 from betasigma.simulate import generate, noises, signals
 from betasigma.simulate.simulation import simulated_series
+from tests.core.method import slow
 
 
 def series(y, error=None, x=None):
@@ -48,6 +50,16 @@ def test_quoted_errors_are_compared_point_by_point(factor, even):
     assert found.ratio == pytest.approx(factor, abs=2 * found.error)
     assert found.error < 0.06 * factor
     assert found.warn == (factor != 1)
+
+
+@pytest.mark.parametrize("even", [True, False])
+def test_errors_propagate_through_the_weights(even):
+    rng = np.random.default_rng(0)
+    x = np.arange(40.0) if even else np.sort(rng.random(40))
+    variance = rng.uniform(0.1, 9, 40)
+    weights = np.transpose([slow.betas(x, impulse, 3, 2) for impulse in np.eye(40)])
+    propagated = Windows(variance, None if even else x, "shifted").propagate(variance, 3, 2)
+    np.testing.assert_allclose(propagated, weights**2 @ variance)
 
 
 def test_noise_along_x():
