@@ -1,14 +1,15 @@
 #!/bin/sh
-# Installs Chromium and nginx for the tests, where they are missing. $1 is the environment's bin folder.
+# Installs Chromium, nginx and openssl for the tests, where they are missing. $1 is the environment's bin folder.
 set -eu
 PATH="$PATH:/usr/sbin"
 
 has() { command -v "$1" >/dev/null 2>&1; }
-has_browser() { has chromium || has chromium-browser || has google-chrome; }
+has_browser() { has chromium || has chromium-browser; }
 
 missing=""
 has_browser || missing="chromium"
 has nginx || missing="$missing nginx-light"
+has openssl || missing="$missing openssl"
 [ -n "$missing" ] || exit 0
 
 if has apt-get && { [ "$(id -u)" = 0 ] || has sudo; }; then

@@ -92,7 +92,7 @@ def _even_advance(points: Points, steps: Steps | None, wall: int) -> Floats | In
         return np.where(steps.whole & ~steps.long_gaps, np.minimum(np.rint(steps.length), wall + 1), wall + 1)
     multiples = np.diff(points.x) / np.diff(points.x).min()
     if np.allclose(multiples, np.rint(multiples), rtol=1e-3) and np.median(multiples) < wall:
-        return np.minimum(np.rint(multiples), wall + 1)
+        return np.asarray(np.minimum(np.rint(multiples), wall + 1))
     # There is no lattice to put the points on, so the rows are the lattice.
     row_steps = np.diff(points.rows)
     in_file_order = np.all(row_steps > 0) or np.all(row_steps < 0)

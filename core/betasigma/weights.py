@@ -35,7 +35,8 @@ def divided_difference_weights(x: Floats) -> Floats:
         products[lag:] *= distance
         products[:-lag] *= distance
     signs = ((-1.0) ** np.arange(len(x))).reshape(-1, *[1] * (x.ndim - 1))
-    return np.divide(signs, products, out=products)
+    np.divide(signs, products, out=products)
+    return products
 
 
 def lengths(weights: Floats) -> Floats:
