@@ -39,6 +39,7 @@ class Analysis:
     der_snr_sigma: float | None
     _signal: Signal = field(repr=False)
     _layout: Layout = field(repr=False)
+    _brief: bool = field(repr=False)
 
     @property
     def sampling(self) -> Sampling:
@@ -89,7 +90,7 @@ class Analysis:
         if not self.grid.at(self.cell).sigma > 0:
             return Diagnostics()
         residuals = Residuals(self.series, self._layout, self.cell, self.options.estimator)
-        return diagnose(residuals, self.grid, self.verdict, self._signal)
+        return diagnose(residuals, self.grid, self.verdict, self._signal, brief=self._brief)
 
     def to_dict(self) -> dict[str, Any]:
         """The results in JSON's own types, with None for every missing number."""
@@ -128,13 +129,13 @@ def analyze(
     return analyze_series(as_series(series_or_y, x), options)
 
 
-def analyze_series(series: Series, options: Options, *, whole_grid: bool = True) -> Analysis:
-    """Without `whole_grid` the numbers are the same, but each cell waits until it is read."""
+def analyze_series(series: Series, options: Options, *, brief: bool = False) -> Analysis:
+    """A brief analysis has the same verdicts and warnings, but puts off or skips what is only drawn."""
     points, usage = select(series, options.x_range)
     layout = lay_out(points, options.sampling)
     windows = Windows.over(layout, options.sample)
     grid = Grid(windows, options)
-    if whole_grid:
+    if not brief:
         grid.complete()
     y = layout.points.y
     level = median(y) if y.size else None
@@ -151,4 +152,5 @@ def analyze_series(series: Series, options: Options, *, whole_grid: bool = True)
         if level is None
         else signal_level(series, y, level),
         _layout=layout,
+        _brief=brief,
     )

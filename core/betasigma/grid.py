@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from betasigma.estimators import measure
 from betasigma.options import Options
 
 FEWEST_BETAS = 5
+_POINTS_FOR_TWO_THREADS = 100_000
 
 
 class _Estimate(NamedTuple):
@@ -54,9 +56,22 @@ class Grid:
 
     def complete(self) -> None:
         """A column at a time, which is quicker than cell by cell."""
+        if len(self._cells) == self.size.size:
+            return
+        if self._windows.x is not None or self._windows.y.size < _POINTS_FOR_TWO_THREADS:
+            self._complete(self._orders)
+            return
+        # True positions are left to one thread: two would need twice the memory for their columns.
+        with ThreadPoolExecutor(1) as helper:
+            half = (len(self._orders) + 1) // 2
+            higher = helper.submit(self._complete, self._orders[half:])
+            self._complete(self._orders[:half])
+            higher.result()
+
+    def _complete(self, orders: range) -> None:
         work = self._work()
         for jump in self._jumps:
-            if missing := [order for order in self._orders if (order, jump) not in self._cells]:
+            if missing := [order for order in orders if (order, jump) not in self._cells]:
                 self._compute(missing, jump, work)
 
     def difference_error(self, a: Cell, b: Cell) -> float:

@@ -29,8 +29,10 @@ class Diagnostics:
         return tuple(check.message for check in checks if check is not None and check.warn)
 
 
-def diagnose(residuals: Residuals, grid: Grid, verdict: Verdict, signal: Signal) -> Diagnostics:
-    profile = noise_profile(residuals, signal)
+def diagnose(
+    residuals: Residuals, grid: Grid, verdict: Verdict, signal: Signal, *, brief: bool
+) -> Diagnostics:
+    profile = noise_profile(residuals, signal, brief=brief)
     return Diagnostics(
         correlation=measure_correlation(residuals, grid, verdict),
         quoted_errors=check_quoted_errors(residuals, verdict),

@@ -30,26 +30,33 @@ class Profile:
     message: str
 
 
-def noise_profile(residuals: Residuals, signal: Signal) -> Profile | None:
+def noise_profile(residuals: Residuals, signal: Signal, *, brief: bool) -> Profile | None:
+    """A brief profile has the same finding, but leaves out the overlap, S/N and the file's errors."""
     edges = residuals.bin_edges
     if edges.size < 3:
         return None
+    stride = 2 if brief else 1
     halves = np.linspace(0, edges[-1], 2 * edges.size - 1).astype(np.intp)
     spans = [slice(low, high) for low, high in zip(halves, halves[2:], strict=False)]
-    sigma = np.empty(len(spans))
-    sigma[::2] = residuals.bin_sigma
-    sigma[1::2] = [measure(residuals.betas[span], "biweight")[0] for span in spans[1::2]]
+    sigma = residuals.bin_sigma if brief else _overlapping_sigma(residuals, spans)
     relative_error = math.sqrt(residuals.variance_factor / edges[1])
     warn = _changes(residuals.bin_sigma, relative_error)
     return Profile(
-        x=residuals.at_centres(residuals.layout.points.x)[halves[1:-1]],
+        x=residuals.at_centres(residuals.layout.points.x)[halves[1:-1:stride]],
         sigma=sigma,
         error=sigma * relative_error,
-        snr=_snr(residuals, signal, spans, sigma),
-        quoted=None if residuals.quoted is None else _medians(residuals.quoted, spans),
+        snr=None if brief else _snr(residuals, signal, spans, sigma),
+        quoted=None if brief or residuals.quoted is None else _medians(residuals.quoted, spans),
         warn=warn,
         message=_message(warn, residuals.bin_sigma, residuals.series.y_unit),
     )
+
+
+def _overlapping_sigma(residuals: Residuals, spans: list[slice]) -> Floats:
+    sigma = np.empty(len(spans))
+    sigma[::2] = residuals.bin_sigma
+    sigma[1::2] = [measure(residuals.betas[span], "biweight")[0] for span in spans[1::2]]
+    return sigma
 
 
 def _changes(sigma: Floats, relative_error: float) -> bool:

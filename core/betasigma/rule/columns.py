@@ -2,7 +2,9 @@
 
 import math
 import sys
+import weakref
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,18 +16,35 @@ ORDER_TOLERANCE = 0.01
 FEWEST_BETAS = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
-    """`order` is one step past the start of the plateau, or the top if the column is still falling there."""
+    """The cells of one jump up to the order `top`. They are read only when the plateau is asked for."""
 
+    reading: "Reading"
     jump: int
-    order: int
     top: int
-    settled: bool
+
+    @property
+    def order(self) -> int:
+        """One step past the start of the plateau, or the top if the column is still falling there."""
+        return min(self._start + 1, self.top)
 
     @property
     def cell(self) -> Cell:
         return self.order, self.jump
+
+    @property
+    def settled(self) -> bool:
+        return self._start < self.top or self.top == 0
+
+    @cached_property
+    def _start(self) -> int:
+        return next((order for order in range(self.top) if not self._still_falls(order)), self.top)
+
+    def _still_falls(self, order: int) -> bool:
+        later = {order + 1, (order + self.top + 1) // 2, self.top}
+        cell = (order, self.jump)
+        return any(self.reading.exceeds(cell, (higher, self.jump), ORDER_TOLERANCE) for higher in later)
 
 
 class Reading:
@@ -35,7 +54,10 @@ class Reading:
         self.grid = grid
         usable = np.cumprod(grid.size >= FEWEST_BETAS, axis=0).sum(axis=0)
         count = int(np.cumprod(usable > 0).sum())
-        self.columns = [self._column(jump, int(usable[jump - 1]) - 1) for jump in range(1, count + 1)]
+        # A cycle would keep the data alive until the next garbage collection.
+        self.columns = [
+            Column(weakref.proxy(self), jump, int(usable[jump - 1]) - 1) for jump in range(1, count + 1)
+        ]
 
     def sigma(self, cell: Cell) -> float:
         return self.grid.at(cell).sigma
@@ -58,14 +80,6 @@ class Reading:
     def fall(self, cell: Cell) -> float:
         """How much lower the top of the column is: signal that this cell may still hold."""
         return max(self.excess(cell, (self.columns[cell[1] - 1].top, cell[1])), 0)
-
-    def _column(self, jump: int, top: int) -> Column:
-        def still_falls(order: int) -> bool:
-            later = {order + 1, (order + top + 1) // 2, top}
-            return any(self.exceeds((order, jump), (higher, jump), ORDER_TOLERANCE) for higher in later)
-
-        start = next((order for order in range(top) if not still_falls(order)), top)
-        return Column(jump, min(start + 1, top), top, start < top or top == 0)
 
 
 def level_cells(a: Column, b: Column) -> tuple[Cell, Cell]:

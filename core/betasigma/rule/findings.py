@@ -46,13 +46,19 @@ def _cost(value: Value) -> float:
 
 def _aliased(reading: Reading) -> Value | NoValue | None:
     """Signal and correlation both raise larger jumps, so one that is lower has aliased a fast signal."""
-    pairs = (level_cells(reading.columns[0], column) for column in reading.columns[1:])
+    first = reading.columns[0]
+
+    def is_level(column: Column) -> bool:
+        order = min(first.order, column.top)
+        return first.settled and abs(reading.excess((order, 1), (order, column.jump))) < JUMP_TOLERANCE
+
+    pairs = (level_cells(first, column) for column in reading.columns[1:] if not is_level(column))
     lower = [b for a, b in pairs if reading.exceeds(a, b, _ALIAS_TOLERANCE, significance=3)]
     if not lower:
         return None
     lowest = min(lower, key=reading.sigma)
     excess = reading.excess((lowest[0], 1), lowest)
-    if excess < _LARGEST_BIAS and reading.columns[0].settled:
+    if excess < _LARGEST_BIAS and first.settled:
         return Value(Shape.FAST_PATTERN, lowest, _ONE_SIDED * excess)
     return NoValue(Shape.UNDERSAMPLED, lowest)
 
@@ -62,13 +68,14 @@ def _red(reading: Reading) -> NoValue | None:
     columns = reading.columns
     if len(columns) < 4 or columns[-1].top < 2:
         return None
+    one, two, three = (reading.sigma((1, jump)) ** 2 for jump in (1, 2, 3))
+    if not reading.exceeds((1, 2), (1, 1), _RED_CLIMB, significance=1) or three - two >= 2 * (two - one):
+        return None
     second, last = level_cells(columns[1], columns[-1])
     climb = min(reading.excess(last, second), reading.excess((1, last[1]), (1, 2)))
     to_the_end = reading.excess((1, last[1]), (1, last[1] - 2)) > _RED_CLIMB / len(columns) * 2
-    one, two, three = (reading.sigma((1, jump)) ** 2 for jump in (1, 2, 3))
-    gently = reading.exceeds((1, 2), (1, 1), _RED_CLIMB, significance=1) and three - two < 2 * (two - one)
     falls = any(reading.exceeds((1, c.jump), (c.top, c.jump), _RED_FALL, significance=4) for c in columns[:3])
-    return NoValue(Shape.RED, None) if climb > _RED_CLIMB and to_the_end and gently and not falls else None
+    return NoValue(Shape.RED, None) if climb > _RED_CLIMB and to_the_end and not falls else None
 
 
 def _white(reading: Reading) -> Value | None:

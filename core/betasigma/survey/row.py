@@ -123,7 +123,7 @@ def _guesses(dataset: Dataset) -> list[str]:
 
 
 def measure_series(series: Series, settings: Settings, *, file: str, segment: int = 0) -> Row:
-    return Row.of(analyze_series(series, settings.options, whole_grid=False), file=file, segment=segment)
+    return Row.of(analyze_series(series, settings.options, brief=True), file=file, segment=segment)
 
 
 def _number(value: float | None) -> float | None:

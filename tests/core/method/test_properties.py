@@ -78,6 +78,16 @@ def test_julian_dates(order, jump, sample):
     np.testing.assert_allclose(ours, slow.betas(x, y, order, jump, sample), atol=1e-9)
 
 
+def test_a_long_series_shared_between_threads_gives_the_same_cells():
+    _, y = data(0, 120_000)
+    grid = bs.analyze(y).grid
+    for order, column in np.ndindex(grid.sigma.shape):
+        alone = bs.estimate(y, order=order, jump=column + 1, estimator="biweight")
+        assert (grid.sigma[order, column], grid.error[order, column]) == pytest.approx(
+            (alone.sigma, alone.error)
+        )
+
+
 @given(seeds, st.integers(1, 40_000), st.sampled_from(["normal", "tied", "sorted", "periodic"]))
 def test_median_is_numpys(seed, size, pattern):
     values = np.random.default_rng(seed).normal(size=size)
