@@ -77,8 +77,7 @@ class Analysis:
     def betas(self, order: int, jump: int) -> Floats:
         """The beta sample behind one cell."""
         order, jump = whole_number("order", order, 0, MAX_ORDER), whole_number("jump", jump, 1, MAX_JUMP)
-        betas = Windows.over(self._layout, self.options.sample).betas(order, jump)
-        return betas[~np.isnan(betas)]
+        return Windows.over(self._layout, self.options.sample).kept_betas(order, jump)
 
     def distribution(self, order: int, jump: int) -> Distribution:
         """One cell's histogram and quantiles, against the Gaussian of the adopted sigma."""

@@ -60,6 +60,11 @@ class Windows:
         sums, norm = next(self.column([order], jump))
         return sums / norm
 
+    def kept_betas(self, order: int, jump: int) -> Floats:
+        """The beta sample itself, without the dropped windows."""
+        betas = self.betas(order, jump)
+        return betas[~np.isnan(betas)] if self.has_holes else betas
+
     def starts(self, order: int, jump: int) -> Indices:
         return window_starts(self.y.size, order, jump, self.sample)
 

@@ -57,5 +57,5 @@ def _measure_with_noise(analysis: Analysis, added: float, seed: int) -> float:
     noise = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2018,))).normal(
         0, added, windows.y.size
     )
-    betas = replace(windows, y=windows.y + noise).betas(*analysis.cell)
-    return measure(betas[~np.isnan(betas)], analysis.options.estimator)[0]
+    betas = replace(windows, y=windows.y + noise).kept_betas(*analysis.cell)
+    return measure(betas, analysis.options.estimator)[0]

@@ -74,8 +74,7 @@ def der_snr(y: object) -> float:
 
 
 def der_snr_sigma(layout: Layout) -> float | None:
-    betas = Windows(layout.spread(layout.points.y), None, "shifted").betas(1, 2)
-    betas = betas if layout.slots is None else betas[~np.isnan(betas)]
+    betas = Windows(layout.spread(layout.points.y), None, "shifted").kept_betas(1, 2)
     return measure(betas, "robust")[0] if betas.size else None
 
 
@@ -92,8 +91,7 @@ def _windows(series: Series, sampling: str, order: int, jump: int, sample: str) 
 
 
 def _betas(windows: Windows, order: int, jump: int, *, fewest: int) -> Floats:
-    betas = windows.betas(order, jump)
-    betas = betas[~np.isnan(betas)]
+    betas = windows.kept_betas(order, jump)
     if betas.size < fewest:
         raise InputError(
             f"Order {order} with jump {jump} needs {jump * (order + 1) + 1} usable points in a row for each "
