@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import betasigma as bs
-from betasigma.series import Series
+from betasigma.data.series import Series
 from betasigma_app.server import footprint, lanes
 from betasigma_app.server.limits import Limits
 
 if TYPE_CHECKING:
-    from betasigma.dataset import Dataset
+    from betasigma.data.dataset import Dataset
     from betasigma_app.group_files import GroupFolder
 
 T = TypeVar("T")

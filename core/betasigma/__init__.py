@@ -3,13 +3,13 @@
 from importlib.metadata import version
 
 from betasigma.analysis import Analysis, analyze
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
+from betasigma.data.series import Series
 from betasigma.errors import InputError
 from betasigma.injection import inject_noise
+from betasigma.method.verdict import Status, Verdict
 from betasigma.readers import read
-from betasigma.series import Series
 from betasigma.single import beta_sample, der_snr, estimate
-from betasigma.verdict import Status, Verdict
 
 __version__ = version("betasigma")
 __all__ = [

@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from betasigma.adapters import as_series
 from betasigma.arrays import Floats
-from betasigma.betas import Windows
+from betasigma.data.adapters import as_series
+from betasigma.data.selection import Usage, select
+from betasigma.data.series import Series
 from betasigma.diagnostics import Diagnostics, Residuals, diagnose
-from betasigma.distribution import Distribution, distribution
-from betasigma.grid import Grid
-from betasigma.layout import Layout, Sampling, lay_out
-from betasigma.median import median
+from betasigma.diagnostics.distribution import Distribution, distribution
+from betasigma.method.betas import Windows
+from betasigma.method.grid import Grid
+from betasigma.method.layout import Layout, Sampling, lay_out
+from betasigma.method.median import median
+from betasigma.method.published import published_search
+from betasigma.method.verdict import PublishedVerdict, Verdict
+from betasigma.noise.snr import Signal, signal_level
 from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, whole_number
-from betasigma.published import published_search
 from betasigma.rule import judge
-from betasigma.selection import Usage, select
-from betasigma.series import Series
 from betasigma.single import der_snr_sigma
-from betasigma.snr import Signal, signal_level
 from betasigma.summary import as_dict, as_html, as_text
-from betasigma.verdict import PublishedVerdict, Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)

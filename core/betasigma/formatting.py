@@ -1,4 +1,4 @@
-"""Numbers with no more digits than their errors allow."""
+"""Numbers with no more digits than their errors allow, and users' text cut to fit a message."""
 
 import math
 
@@ -28,6 +28,16 @@ def with_unit(text: str, unit: str) -> str:
         return text
     # A unit such as "1e-17 erg/s" would read as a second number.
     return f"{text} ({unit})" if unit[0].isdigit() and not unit.startswith("1/") else f"{text} {unit}"
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    """Text from a file, made fit for a one-line message."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * length]).split())
+    return line if len(line) <= length else line[: length - 3] + "..."
+
+
+def listing(names: list[str], most: int = 12) -> str:
+    return ", ".join(excerpt(name) for name in names[:most]) + ", ..." * (len(names) > most)
 
 
 def _exponent(value: float) -> int:

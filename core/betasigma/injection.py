@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from betasigma.analysis import Analysis
-from betasigma.betas import Windows
 from betasigma.errors import InputError
-from betasigma.estimators import measure
 from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.method.betas import Windows
+from betasigma.method.estimators import measure
 from betasigma.options import whole_number
 
 _TOLERANCE = 0.01

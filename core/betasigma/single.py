@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from betasigma.adapters import as_series
 from betasigma.arrays import Floats
-from betasigma.betas import Windows
-from betasigma.covariance import covariance_for
+from betasigma.data.adapters import as_series
+from betasigma.data.selection import select
+from betasigma.data.series import Exclusion, Series
 from betasigma.errors import InputError
-from betasigma.estimators import measure, small_sample_bias
-from betasigma.layout import Layout, lay_out
-from betasigma.median import median
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import covariance_for
+from betasigma.method.estimators import measure, small_sample_bias
+from betasigma.method.layout import Layout, lay_out
+from betasigma.method.median import median
 from betasigma.options import ESTIMATORS, MAX_JUMP, SAMPLES, require_choice, whole_number
-from betasigma.selection import select
-from betasigma.series import Exclusion, Series
 
 # Beyond this the weights of uneven windows leave the range of double precision.
 _HIGHEST_ORDER = 60

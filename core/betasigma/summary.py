@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from betasigma.formatting import format_measurement, format_value, with_unit
-from betasigma.grid import Grid
-from betasigma.verdict import Verdict
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import Verdict
 
 if TYPE_CHECKING:
     from betasigma.analysis import Analysis

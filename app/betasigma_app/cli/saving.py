@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.errors import InputError
 from betasigma.results.cells import printable
 from betasigma.results.files import check_output, format_of, replacing

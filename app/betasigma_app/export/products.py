@@ -2,7 +2,7 @@
 
 from typing import BinaryIO
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.results.citation import BIBTEX
 from betasigma.results.record import Result
 from betasigma.results.snippet import python_snippet

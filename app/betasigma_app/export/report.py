@@ -4,7 +4,7 @@ import base64
 
 import jinja2
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.results.cells import printable
 from betasigma.results.citation import BIBTEX, methods_sentence
 from betasigma.results.record import Result, software_version

@@ -3,7 +3,7 @@
 import math
 
 from betasigma.analysis import Analysis
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.formatting import format_measurement, format_value, with_unit
 from betasigma.results.record import Result
 from betasigma.results.rows import extent

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
+from betasigma.data.series import Series
 from betasigma.errors import InputError
-from betasigma.series import Series
 from betasigma_app.page.link import DEFAULTS, Link
 from betasigma_app.page.opening import Loader
 from betasigma_app.page.source import DEFAULT_EXAMPLE, View, from_series

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 import betasigma as bs
-from betasigma.distribution import Distribution
+from betasigma.diagnostics.distribution import Distribution
 from betasigma.options import Options
 from betasigma_app.page.source import DEFAULT_EXAMPLE, Cell, Source, View, from_example
 from betasigma_app.page.trace import Trace

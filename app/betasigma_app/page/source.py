@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
+from betasigma.data.series import Series
 from betasigma.errors import InputError
 from betasigma.options import Options
-from betasigma.series import Series
 from betasigma.simulate import EXAMPLES, Simulation
 from betasigma_app.visit import Visit
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Floats
-from betasigma.series import Series
+from betasigma.data.series import Series
 
 Rows = NDArray[np.intp]
 

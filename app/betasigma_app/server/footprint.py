@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from betasigma.data.series import Series
 from betasigma.readers.source import unpacked_size
-from betasigma.series import Series
 
 PAGE_BYTES = 5_000_000
 # An analysis needs at most this many times the size of y; reading a file, this many times its size.

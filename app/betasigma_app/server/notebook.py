@@ -9,8 +9,8 @@ import threading
 from concurrent.futures import Future
 from typing import Any
 
-from betasigma.adapters import as_series
-from betasigma.series import Series
+from betasigma.data.adapters import as_series
+from betasigma.data.series import Series
 from betasigma_app.server import runner
 from betasigma_app.server.settings import Settings
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from betasigma.data.series import Series
 from betasigma.errors import InputError
-from betasigma.series import Series
 from betasigma_app.server.hosts import is_loopback
 from betasigma_app.server.limits import DEFAULT_UPLOAD, MEGABYTE, Budget, Limits
 

@@ -7,9 +7,9 @@ from betasigma.diagnostics.profile import Profile, noise_profile
 from betasigma.diagnostics.quoted import QuotedErrors, check_quoted_errors
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.diagnostics.tails import Tails, check_tails
-from betasigma.grid import Grid
-from betasigma.snr import Signal
-from betasigma.verdict import Verdict
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import Verdict
+from betasigma.noise.snr import Signal
 
 __all__ = ["Correlation", "Diagnostics", "Profile", "QuotedErrors", "Residuals", "Tails", "diagnose"]
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from betasigma.diagnostics.residuals import Residuals
 from betasigma.formatting import format_measurement
-from betasigma.grid import Grid
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import Verdict
+from betasigma.method.weights import even_weights
 from betasigma.rule.columns import Reading
 from betasigma.rule.findings import JUMP_TOLERANCE
 from betasigma.rule.slopes import measure_slopes, tightest
-from betasigma.verdict import Verdict
-from betasigma.weights import even_weights
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import numpy as np
 
 from betasigma.arrays import Floats
 from betasigma.diagnostics.residuals import Residuals
-from betasigma.estimators import measure
 from betasigma.formatting import format_value, with_unit
-from betasigma.snr import Signal
+from betasigma.method.estimators import measure
+from betasigma.noise.snr import Signal
 
 _PROBE = 256
 _SIGNIFICANCE = 3.0

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from betasigma.core_width import tail_allowance
 from betasigma.diagnostics.residuals import Residuals
-from betasigma.estimators import measure
 from betasigma.formatting import format_measurement
-from betasigma.verdict import Verdict
+from betasigma.method.estimators import measure
+from betasigma.method.verdict import Verdict
+from betasigma.noise.core_width import tail_allowance
 
 _FEWEST_BETAS = 10
 _SIGNIFICANCE = 3.0

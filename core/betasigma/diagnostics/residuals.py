@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from betasigma.arrays import Bools, Floats, Indices
-from betasigma.betas import Windows
-from betasigma.covariance import Cell, covariance_for
-from betasigma.estimators import measure
-from betasigma.layout import Layout
-from betasigma.series import Series
+from betasigma.data.series import Series
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import Cell, covariance_for
+from betasigma.method.estimators import measure
+from betasigma.method.layout import Layout
 
 _BETAS_PER_BIN = 40
 _MOST_BINS = 100

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Bools, Floats, Indices
+from betasigma.diagnostics.quantisation import find_quantum
 from betasigma.diagnostics.residuals import Residuals
-from betasigma.estimators import measure
 from betasigma.formatting import format_value, with_unit
-from betasigma.quantisation import find_quantum
+from betasigma.method.estimators import measure
 
 _FEWEST_BETAS = 30
 _FAR = 4.0

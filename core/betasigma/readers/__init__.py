@@ -7,7 +7,7 @@ for every format. A new format is one module that returns `Contents`, and one te
 import os
 from dataclasses import replace
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.readers.options import ReadOptions
 from betasigma.readers.source import open_source, unpacked_size
 

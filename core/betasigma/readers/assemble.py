@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from betasigma.dataset import Choice, Dataset
+from betasigma.data.dataset import Choice, Dataset
+from betasigma.data.series import Series
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt, listing
 from betasigma.readers import limits, names
 from betasigma.readers.columns import Pick, Picks, confidence, pick_columns
-from betasigma.readers.faults import excerpt, listing
 from betasigma.readers.labels import choose_labels
 from betasigma.readers.options import (
     ALL,
@@ -23,7 +24,6 @@ from betasigma.readers.quality import Policy
 from betasigma.readers.segments import Cutter, axis_values
 from betasigma.readers.sheet import Column, Contents, Sheet
 from betasigma.readers.wide import split_wide
-from betasigma.series import Series
 
 _RECOGNISED = 1.95  # a confidence that takes more than a lone axis or a lone value
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from betasigma.data.units import MAGNITUDES, SPECTRAL_UNITS, is_time_unit, tidy_unit
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt, listing
 from betasigma.readers import names, shapes
-from betasigma.readers.faults import excerpt, listing
 from betasigma.readers.options import NONE, RESTARTS, ROW_NUMBER, ReadOptions
 from betasigma.readers.quality import understands
 from betasigma.readers.sheet import Column, Sheet
-from betasigma.readers.units import MAGNITUDES, SPECTRAL_UNITS, is_time_unit, tidy_unit
 
 _SURE_VALUES = 4  # ranks in names.VALUES below this are no guess
 

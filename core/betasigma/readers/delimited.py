@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from betasigma.data.conversion import as_text, holds_numbers, is_blank, parse_number, spread_sample
+from betasigma.data.dates import CLOCK, is_date
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt
 from betasigma.readers import limits
-from betasigma.readers.cells import as_text, holds_numbers, is_blank, parse_number, spread_sample
-from betasigma.readers.dates import CLOCK, is_date
 from betasigma.readers.dialect import (
     IN_BRACKETS,
     NO_TABLE,
@@ -22,7 +23,6 @@ from betasigma.readers.dialect import (
     sniff,
     with_point,
 )
-from betasigma.readers.faults import excerpt
 from betasigma.readers.preamble import Heading, read_heading, read_keywords
 from betasigma.readers.rows import Body, read_body
 from betasigma.readers.sheet import Column, Contents, Sheet, distinct_names

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice, pairwise
 
+from betasigma.data.conversion import SPREADSHEET_ERROR, is_blank, is_limit, parse_number
+from betasigma.data.dates import CLOCK, is_date
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt
 from betasigma.readers import limits
-from betasigma.readers.cells import SPREADSHEET_ERROR, is_blank, is_limit, parse_number
-from betasigma.readers.dates import CLOCK, is_date
-from betasigma.readers.faults import excerpt
 from betasigma.readers.text import lines_from
 
 SPACES = " "

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt
 
 
 @contextmanager
@@ -13,20 +14,10 @@ def parsing(what: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             # Complaints about non-standard keywords and units are of no use to someone who wants the data.
-            warnings.filterwarnings("ignore", module=r"astropy|openpyxl|betasigma\.readers")
+            warnings.filterwarnings("ignore", module=r"astropy|openpyxl|betasigma\.(readers|data)")
             yield
     except InputError:
         raise
     except Exception as fault:
         cause = excerpt(str(fault), 120).rstrip(".") or type(fault).__name__
         raise InputError(f"The {what} is damaged ({cause}). Download or save it again.") from fault
-
-
-def excerpt(text: str, length: int = 60) -> str:
-    """Text from a file, made fit for a one-line message."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * length]).split())
-    return line if len(line) <= length else line[: length - 3] + "..."
-
-
-def listing(names: list[str], most: int = 12) -> str:
-    return ", ".join(excerpt(name) for name in names[:most]) + ", ..." * (len(names) > most)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from betasigma.arrays import Floats
+from betasigma.data.units import split_unit
 from betasigma.errors import InputError
 from betasigma.readers import limits, names, shapes
 from betasigma.readers.faults import parsing
@@ -15,7 +16,6 @@ from betasigma.readers.fits_axis import dispersion_axis, header_axis
 from betasigma.readers.fits_bands import Bands, find_bands
 from betasigma.readers.multispec import order_names
 from betasigma.readers.sheet import Column, Header, Sheet, distinct_names, header_number, header_text
-from betasigma.readers.units import split_unit
 
 # Extracted spectra are at least this many times longer than they are numerous; pictures are not.
 _ELONGATION = 20

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from betasigma.data.conversion import holds_numbers, spread_sample
+from betasigma.data.units import split_unit
 from betasigma.errors import InputError
 from betasigma.readers import limits, names
-from betasigma.readers.cells import holds_numbers, spread_sample
 from betasigma.readers.faults import parsing
 from betasigma.readers.sheet import Column, Header, Sheet, distinct_names, header_number, header_text
 from betasigma.readers.tables import arrange
-from betasigma.readers.units import split_unit
 
 
 def table_sheet(hdu: Any, index: int, name: str, header: Header) -> Sheet:

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from betasigma.data.conversion import holds_numbers, spread_sample
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.cells import holds_numbers, spread_sample
 from betasigma.readers.preamble import read_keywords
 from betasigma.readers.sheet import Column, Contents, Header, Sheet, distinct_names
 

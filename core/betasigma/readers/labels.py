@@ -5,11 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.dataset import Choice
-from betasigma.readers import names, shapes
-from betasigma.readers.options import KINDS, ReadOptions
-from betasigma.readers.sheet import Column, Header, Sheet, header_number, header_text
-from betasigma.readers.units import (
+from betasigma.data.dataset import Choice
+from betasigma.data.units import (
     SPECTRAL_UNITS,
     TIME_UNITS,
     is_time_unit,
@@ -18,6 +15,9 @@ from betasigma.readers.units import (
     split_unit,
     tidy_unit,
 )
+from betasigma.readers import names, shapes
+from betasigma.readers.options import KINDS, ReadOptions
+from betasigma.readers.sheet import Column, Header, Sheet, header_number, header_text
 
 _JD = (2_300_000, 2_600_000)
 _MJD = (40_000, 70_000)

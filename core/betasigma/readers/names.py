@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from betasigma.readers.units import split_unit
+from betasigma.data.units import split_unit
 
 
 def _word(pattern: str) -> str:

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
+from betasigma.data.dates import CLOCK, is_date
+from betasigma.data.units import julian_unit, known_unit, split_unit
 from betasigma.readers import names
-from betasigma.readers.dates import CLOCK, is_date
 from betasigma.readers.dialect import SPACES, Dialect, is_comment, is_value, split
-from betasigma.readers.units import julian_unit, known_unit, split_unit
 
 _MARKS = "#%!/\\ "
 _KEYWORD = re.compile(r"""[#\\% ]*([A-Za-z][\w-]{0,30}) *[=:] *(?:'([^']*)'|"([^"]*)"|([^/,;]*))""")

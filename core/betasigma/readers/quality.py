@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Bools
+from betasigma.data.conversion import as_text, is_blank, parse_number, read_numbers, spread_sample
 from betasigma.readers import names, shapes
-from betasigma.readers.cells import as_text, is_blank, parse_number, read_numbers, spread_sample
 from betasigma.readers.options import NONE, ReadOptions
 from betasigma.readers.sheet import Column, Header, header_number, header_text
 

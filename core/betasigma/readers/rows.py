@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from betasigma.data.conversion import SPREADSHEET_ERROR, is_blank, parse_number
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.cells import SPREADSHEET_ERROR, is_blank, parse_number
 from betasigma.readers.dialect import NO_TABLE, SPACES, Dialect, is_comment, is_value
 from betasigma.readers.text import count_lines, lines_from
 

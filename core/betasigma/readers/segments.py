@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
+from betasigma.data.conversion import Numbers, as_text, to_sigma
+from betasigma.data.screening import exclude, screen
+from betasigma.data.series import Exclusion, Series
+from betasigma.data.units import MAGNITUDES, split_unit, tidy_unit
 from betasigma.errors import InputError
+from betasigma.formatting import excerpt
 from betasigma.readers import limits, names, shapes
-from betasigma.readers.cells import Numbers, as_text, to_sigma
 from betasigma.readers.columns import Picks
-from betasigma.readers.faults import excerpt
 from betasigma.readers.labels import Labels
 from betasigma.readers.quality import Policy
 from betasigma.readers.sheet import Column, Sheet
-from betasigma.readers.units import MAGNITUDES, split_unit, tidy_unit
-from betasigma.screening import exclude, screen
-from betasigma.series import Exclusion, Series
 
 Rows = slice | Indices
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Floats, Indices
-from betasigma.readers.cells import as_text
+from betasigma.data.conversion import as_text
 
 _SAMPLE = 2000
 _SHORTEST_ORDER = 8

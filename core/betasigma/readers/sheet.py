@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from betasigma.readers.cells import Numbers, read_numbers
+from betasigma.data.conversion import Numbers, read_numbers
 from betasigma.readers.names import key_of
 
 Header = Mapping[str, Any]

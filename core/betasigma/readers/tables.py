@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from betasigma.dataset import Dataset
+from betasigma.data.conversion import as_text, holds_numbers, spread_sample
+from betasigma.data.dataset import Dataset
+from betasigma.data.units import split_unit
 from betasigma.errors import InputError
 from betasigma.readers import limits, names
 from betasigma.readers.assemble import assemble
-from betasigma.readers.cells import as_text, holds_numbers, spread_sample
 from betasigma.readers.options import NONE, ReadOptions
 from betasigma.readers.sheet import Column, Contents, Sheet, distinct_names
-from betasigma.readers.units import split_unit
 
 _PART_LABELS = (r"(sp)?order|segment|chip|arm|band|filter", r"(target|source|object)_?id|name|int_num")
 

@@ -12,9 +12,9 @@ from typing import Any, Literal
 import numpy as np
 
 from betasigma.analysis import Analysis
+from betasigma.data.series import Series
 from betasigma.readers import ReadOptions
 from betasigma.results.settings import Settings
-from betasigma.series import Series
 
 Origin = Literal["file", "example", "simulation", "arrays"]
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Self
 
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
 from betasigma.errors import InputError
 from betasigma.options import Options
 from betasigma.readers import ReadOptions

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from betasigma.betas import Windows
 from betasigma.formatting import format_value, with_unit
-from betasigma.grid import Grid
+from betasigma.method.betas import Windows
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import Status, Verdict
 from betasigma.rule.columns import FEWEST_BETAS, Reading
 from betasigma.rule.findings import find
 from betasigma.rule.probe import Probe
 from betasigma.rule.shapes import CONFIRMED, NoValue, Shape, Value
-from betasigma.verdict import Status, Verdict
 
 # Past this, in the statistical error or in the tails, agreement between cells proves little.
 _WEAKEST_CHECK = 0.15

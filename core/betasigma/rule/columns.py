@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from betasigma.covariance import Cell
-from betasigma.grid import Grid
+from betasigma.method.covariance import Cell
+from betasigma.method.grid import Grid
 
 SIGNIFICANCE = 2.5
 ORDER_TOLERANCE = 0.01

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from betasigma.betas import Windows
-from betasigma.core_width import tail_allowance
-from betasigma.covariance import Cell
-from betasigma.estimators import measure
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import Cell
+from betasigma.method.estimators import measure
+from betasigma.noise.core_width import tail_allowance
 from betasigma.rule.columns import FEWEST_BETAS
 from betasigma.rule.slopes import Slope, measure_slopes
 

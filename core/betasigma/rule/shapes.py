@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from betasigma.covariance import Cell
+from betasigma.method.covariance import Cell
 
 
 class Shape(Enum):

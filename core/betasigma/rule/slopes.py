@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.betas import Windows
-from betasigma.covariance import Covariance, covariance_for
-from betasigma.estimators import measure
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import Covariance, covariance_for
+from betasigma.method.estimators import measure
 from betasigma.rule.columns import FEWEST_BETAS
 
 # Orders of one parity: on regridded data, odd and even orders zigzag.

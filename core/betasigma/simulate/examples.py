@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.series import Kind
+from betasigma.data.series import Kind
 from betasigma.simulate import noises, signals, times
 from betasigma.simulate.simulation import Simulation, simulated_series
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Floats
+from betasigma.data.series import Kind, Series
 from betasigma.errors import InputError
 from betasigma.options import require_choice, whole_number
-from betasigma.series import Kind, Series
 from betasigma.simulate import noises, signals, times
 
 SIGNALS = ("constant", "sine", "lines", "transit", "flares")

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from betasigma.analysis import analyze
-from betasigma.covariance import covariance_for
+from betasigma.method.covariance import covariance_for
+from betasigma.method.verdict import Status, Verdict
 from betasigma.options import DEFAULT_ESTIMATOR
 from betasigma.simulate.simulation import Simulation, generate
-from betasigma.verdict import Status, Verdict
 
 METHODS = ("Standard deviation", "DER_SNR", "Published rule", "Our verdict")
 

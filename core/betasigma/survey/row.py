@@ -7,12 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from betasigma.analysis import Analysis, analyze_series
-from betasigma.dataset import Dataset
+from betasigma.data.dataset import Dataset
+from betasigma.data.series import Series
 from betasigma.errors import InputError
 from betasigma.readers import read
 from betasigma.results.rows import extent
 from betasigma.results.settings import Settings, find_segment
-from betasigma.series import Series
 
 FAILED = "failed"
 

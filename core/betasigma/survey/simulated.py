@@ -6,7 +6,7 @@ Each curve depends only on the seed and its index, so a survey of any size can b
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.series import Series
+from betasigma.data.series import Series
 from betasigma.simulate import Simulation
 
 CADENCE = 32 / 86400

@@ -2,8 +2,8 @@
 
 import math
 
-from betasigma.covariance import covariance_for
-from betasigma.weights import window_indices, window_starts
+from betasigma.method.covariance import covariance_for
+from betasigma.method.weights import window_indices, window_starts
 
 _LONG_SERIES = 84_000
 

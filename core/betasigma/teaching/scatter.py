@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from betasigma.arrays import Floats
-from betasigma.estimators import measure
+from betasigma.method.estimators import measure
 from betasigma.single import beta_sample
 
 

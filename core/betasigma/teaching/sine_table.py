@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.covariance import covariance_for
-from betasigma.weights import even_norm
+from betasigma.method.covariance import covariance_for
+from betasigma.method.weights import even_norm
 
 PERIODS = (200, 100, 50, 25, 12.5, 10, 9, 8, 7, 6)
 ORDERS = range(6)

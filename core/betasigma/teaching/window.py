@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from betasigma.arrays import Floats
+from betasigma.method.weights import even_norm, even_weights
 from betasigma.single import beta_sample
-from betasigma.weights import even_norm, even_weights
 
 
 @dataclass(frozen=True, eq=False)

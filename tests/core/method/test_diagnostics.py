@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import betasigma as bs
-from betasigma.betas import Windows
+from betasigma.method.betas import Windows
 from betasigma.simulate import generate, noises, signals
 from betasigma.simulate.simulation import simulated_series
 from tests.core.method import slow

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import betasigma as bs
-from betasigma.betas import Windows
-from betasigma.estimators import measure
+from betasigma.method.betas import Windows
+from betasigma.method.estimators import measure
 from betasigma.options import ESTIMATORS, SAMPLES
 
 SIZE, TRIALS = 600, 1200

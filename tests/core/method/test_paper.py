@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import betasigma as bs
-from betasigma.covariance import covariance_for
-from betasigma.weights import window_indices, window_starts
+from betasigma.method.covariance import covariance_for
+from betasigma.method.weights import window_indices, window_starts
 
 SUBSETS = {(0, 1): "xxyyzz-", (0, 2): "xyxyz-z", (0, 3): "xyzxyz-", (1, 1): "xxxyyy-", (1, 2): "xyxyxy-"}
 CORRELATIONS = {0: [0.977, 0.943, 0.912, 0.884], 1: [0.991, 0.975, 0.956], 2: [0.995, 0.985], 3: [0.997]}

@@ -9,7 +9,8 @@ from specutils import Spectrum
 from specutils.analysis import snr_derived
 
 import betasigma as bs
-from betasigma.published import paper_error
+from betasigma.method.published import paper_error
+from betasigma.method.weights import window_starts
 
 RNG = np.random.default_rng(1)
 X = np.cumsum(RNG.uniform(0.3, 1.7, 203))
@@ -39,7 +40,7 @@ def test_even_sampling(order, jump, sample):
 def test_arbitrary_sampling(order, jump, sample):
     peer = pyasl.BSArbSamp()
     # The peer's matrix is badly conditioned far from x = 0, so it is given one window at a time.
-    starts = bs.weights.window_starts(X.size, order, jump, sample)
+    starts = window_starts(X.size, order, jump, sample)
     windows = [np.arange(start, start + jump * (order + 2), jump) for start in starts]
     expected = [peer.getBetaSampleShift((X[w] - X[w].mean()) / jump, Y[w], order, 1)[0] for w in windows]
     np.testing.assert_allclose(

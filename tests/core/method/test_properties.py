@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import betasigma as bs
-from betasigma.median import median
+from betasigma.method.median import median
+from betasigma.method.weights import window_indices, window_starts, window_weights
 from betasigma.options import ESTIMATORS, SAMPLES
 from tests.core.method import slow
 
@@ -63,11 +64,9 @@ def test_fast_equals_slow_around_missing_points(seed, order, jump, sample):
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_blocks_join_without_a_seam(sample):
     x, y = data(0, 70_001)
-    windows = bs.weights.window_indices(bs.weights.window_starts(x.size, 4, 3, sample), 4, 3)
+    windows = window_indices(window_starts(x.size, 4, 3, sample), 4, 3)
     ours = bs.beta_sample(y, x, order=4, jump=3, sample=sample)
-    np.testing.assert_allclose(
-        ours, (bs.weights.window_weights(x[windows]) * y[windows]).sum(axis=0), atol=1e-9
-    )
+    np.testing.assert_allclose(ours, (window_weights(x[windows]) * y[windows]).sum(axis=0), atol=1e-9)
 
 
 @pytest.mark.parametrize(("order", "jump", "sample"), [(40, 1, "shifted"), (3, 3, "independent")])

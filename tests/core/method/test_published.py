@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import betasigma as bs
+from betasigma.method.published import published_search
 from betasigma.options import Options
-from betasigma.published import published_search
 
 
 def search(rows):

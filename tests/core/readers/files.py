@@ -3,7 +3,7 @@
 import numpy as np
 from astropy.io import fits
 
-from betasigma.series import Exclusion
+from betasigma.data.series import Exclusion
 
 
 def base(size=2000, sigma=1.0, seed=0):

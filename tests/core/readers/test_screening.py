@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from betasigma.screening import screen
-from betasigma.series import Exclusion
+from betasigma.data.screening import screen
+from betasigma.data.series import Exclusion
 from tests.core.readers.files import base
 
 X, Y = base()

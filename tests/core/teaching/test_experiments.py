@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import betasigma as bs
+from betasigma.method.weights import even_weights
 from betasigma.simulate import Trial
 from betasigma.teaching import datasets, samples
 from betasigma.teaching.scatter import scatter_of
 from betasigma.teaching.sine_table import ORDERS, sine_table
 from betasigma.teaching.spread import spread_of
 from betasigma.teaching.window import window_at
-from betasigma.weights import even_weights
 
 PAPERS_SINE_TABLE = [
     [1.53, 0.05, 0.00, -0.18, 0.04, 0.00],

@@ -11,7 +11,7 @@ from bokeh.models.glyph import Glyph
 from bokeh.plotting import figure
 
 from betasigma.arrays import Floats
-from betasigma.series import Series
+from betasigma.data.series import Series
 
 # Bokeh's named patterns are too fine to tell apart.
 DASHED, DOTTED = "8 5", "2 5"

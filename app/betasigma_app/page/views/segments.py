@@ -10,8 +10,8 @@ from bokeh.models import AdaptiveTicker, Scatter, Segment
 
 import betasigma as bs
 from betasigma.formatting import format_value
+from betasigma.method.verdict import Verdict
 from betasigma.options import Options
-from betasigma.verdict import Verdict
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.source import covers
 from betasigma_app.page.state import State

@@ -1,7 +1,7 @@
 """The names and the lines of help of the controls, and a verdict's numbers as text."""
 
 from betasigma.formatting import format_measurement, format_value, with_unit
-from betasigma.verdict import Verdict
+from betasigma.method.verdict import Verdict
 
 NAMES = {
     "biweight": "Biweight",

@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.kernels import kernel
-from betasigma.weights import even_weights, window_weights
+from betasigma.method.kernels import kernel
+from betasigma.method.weights import even_weights, window_weights
 
 Cell = tuple[int, int]
 

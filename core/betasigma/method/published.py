@@ -2,10 +2,10 @@
 
 import math
 
-from betasigma.covariance import Cell, covariance_for
-from betasigma.grid import Grid
+from betasigma.method.covariance import Cell, covariance_for
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import PublishedVerdict, Status
 from betasigma.options import Options
-from betasigma.verdict import PublishedVerdict, Status
 
 _ROBUST_VARIANCE_FACTOR = 2.7
 

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from betasigma.arrays import Bools, Floats
-from betasigma.dataset import Dataset
+from betasigma.data.conversion import Numbers, read_numbers, to_sigma
+from betasigma.data.dataset import Dataset
+from betasigma.data.screening import screen
+from betasigma.data.series import Exclusion, Series
+from betasigma.data.units import MAGNITUDES, is_time_unit, tidy_unit
 from betasigma.errors import InputError
-from betasigma.readers.cells import Numbers, read_numbers, to_sigma
-from betasigma.readers.units import MAGNITUDES, is_time_unit, tidy_unit
-from betasigma.screening import screen
-from betasigma.series import Exclusion, Series
 
 _UNCERTAINTY_TYPES = {"std": "sigma", "var": "variance", "ivar": "ivar"}
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from betasigma.arrays import Floats, Indices
-from betasigma.layout import Layout
-from betasigma.weights import (
+from betasigma.method.layout import Layout
+from betasigma.method.weights import (
     divided_difference_weights,
     even_norm,
     even_weights,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Bools, Floats, Indices
-from betasigma.series import Exclusion
+from betasigma.data.series import Exclusion
 
 Marks = Iterable[tuple[Exclusion, Bools | None]]
 

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.estimators import (
+from betasigma.method.estimators import (
     BIWEIGHT_CUTOFF,
     QUARTILE,
     QUARTILE_DENSITY,

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
-from betasigma.axis import Steps, is_unbroken, measure_steps
+from betasigma.data.selection import Points
+from betasigma.method.spacing import Steps, is_unbroken, measure_steps
 from betasigma.options import MAX_JUMP
-from betasigma.selection import Points
 
 # At these shares the default grid's largest cell still keeps about half of its windows.
 _MOST_INTERRUPTIONS = 0.05

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.median import median
+from betasigma.method.median import median
 
 QUARTILE = NormalDist().inv_cdf(0.75)
 QUARTILE_DENSITY = NormalDist().pdf(QUARTILE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Bools, Floats, Indices
-from betasigma.series import Exclusion, Series
+from betasigma.data.series import Exclusion, Series
 
 REPEATED_X = "repeated x"
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from betasigma.arrays import Bools, Floats
-from betasigma.readers.dates import CLOCK, hours_from_clocks, is_date, mjd_from_datetimes, mjd_from_text
-from betasigma.series import Exclusion
+from betasigma.data.dates import CLOCK, hours_from_clocks, is_date, mjd_from_datetimes, mjd_from_text
+from betasigma.data.series import Exclusion
 
 SPREADSHEET_ERROR = r"#(?:N/A|(?:VALUE|DIV/0|NUM|REF|NULL)!|NAME\?)"
 _BLANK = re.compile(

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
-from betasigma.estimators import measure
+from betasigma.method.estimators import measure
 
 _QUANTILES = 201
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from betasigma.arrays import Floats
 from betasigma.errors import InputError
-from betasigma.readers.faults import excerpt
+from betasigma.formatting import excerpt
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 CLOCK = re.compile(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Floats
-from betasigma.series import Series
+from betasigma.data.series import Series
 
 _MAGNITUDES_PER_E_FOLD = 2.5 / math.log(10)
 _ZERO_POINT_UNITS = ("m/s", "km/s", "cm/s", "ppm", "ppt", "dex", "deg", "arcsec", "mas")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from betasigma.series import Series
+from betasigma.data.series import Series
 
 
 @dataclass(frozen=True)

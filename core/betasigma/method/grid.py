@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
-from betasigma.betas import Windows
-from betasigma.covariance import Cell, covariance_for
-from betasigma.estimators import measure
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import Cell, covariance_for
+from betasigma.method.estimators import measure
 from betasigma.options import Options
 
 FEWEST_BETAS = 5

@@ -1,0 +1,1 @@
+"""Our model of the noise, and the verdict that follows from it."""
