@@ -12,6 +12,7 @@ from betasigma.data.selection import Usage, select
 from betasigma.data.series import Series
 from betasigma.diagnostics import Diagnostics, Residuals, diagnose
 from betasigma.diagnostics.distribution import Distribution, distribution
+from betasigma.formatting import format_value, with_unit
 from betasigma.method.betas import Windows
 from betasigma.method.grid import Grid
 from betasigma.method.layout import Layout, Sampling, lay_out
@@ -22,7 +23,20 @@ from betasigma.noise.snr import Signal, signal_level
 from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, whole_number
 from betasigma.rule import judge
 from betasigma.single import der_snr_sigma
-from betasigma.summary import as_dict, as_html, as_text
+from betasigma.summary import SCHEMA, Rows, grid_as_html, headline, plain, rows_as_html, rows_as_text
+
+_SERIES_FIELDS = ("name", "kind", "x_label", "y_label", "x_unit", "y_unit")
+_RESULT_FIELDS = (
+    "verdict",
+    "published",
+    "grid",
+    "snr",
+    "snr_error",
+    "snr_reason",
+    "der_snr",
+    "der_snr_sigma",
+)
+_CONTEXT_FIELDS = ("median", "usage", "sampling", "options")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,13 +107,31 @@ class Analysis:
 
     def to_dict(self) -> dict[str, Any]:
         """The results in JSON's own types, with None for every missing number."""
-        return as_dict(self)
+        return {
+            "schema": SCHEMA,
+            "series": {name: plain(getattr(self.series, name)) for name in _SERIES_FIELDS},
+            **{name: plain(getattr(self, name)) for name in _RESULT_FIELDS + _CONTEXT_FIELDS},
+            "warnings": list(self.diagnostics.warnings),
+            "diagnostics": plain(self.diagnostics),
+        }
 
     def __repr__(self) -> str:
-        return as_text(self)
+        return rows_as_text(self._rows())
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return rows_as_html(self._rows()) + grid_as_html(self.grid, self.verdict)
+
+    def _rows(self) -> Rows:
+        unit, snr, der_sigma = self.series.y_unit, self.snr, self.der_snr_sigma
+        return [
+            ("Verdict", headline(self.verdict, unit)),
+            ("Why", self.verdict.reason),
+            ("S/N", format_value(snr, self.snr_error) if snr else self.snr_reason),
+            ("Paper's rule", headline(self.published, unit)),
+            ("DER_SNR", f"σ = {with_unit(format_value(der_sigma), unit)}" if der_sigma else "no value"),
+            ("Points", f"{self.usage.summary} {self.sampling.reason}"),
+            *(("Warning", warning) for warning in self.diagnostics.warnings),
+        ]
 
     def _snr_for(self, sigma: float | None) -> float | None:
         return self._signal.level / sigma if self._signal.level and sigma else None
