@@ -10,18 +10,21 @@ from betasigma.arrays import Floats
 from betasigma.data.adapters import as_series
 from betasigma.data.selection import Usage, select
 from betasigma.data.series import Series
-from betasigma.diagnostics import Diagnostics, Residuals, diagnose
+from betasigma.diagnostics import Diagnostics, diagnose
 from betasigma.diagnostics.distribution import Distribution, distribution
+from betasigma.diagnostics.power import PowerSpectrum, power_spectrum
 from betasigma.formatting import format_value, with_unit
 from betasigma.method.betas import Windows
 from betasigma.method.grid import Grid
 from betasigma.method.layout import Layout, Sampling, lay_out
 from betasigma.method.median import median
 from betasigma.method.published import published_search
-from betasigma.method.verdict import PublishedVerdict, Verdict
+from betasigma.method.verdict import RULE, PublishedVerdict, Status, Verdict
+from betasigma.noise.judgement import judge
+from betasigma.noise.level import fit_level
+from betasigma.noise.model import NoiseModel, fit_noise
 from betasigma.noise.snr import Signal, signal_level
 from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, whole_number
-from betasigma.rule import judge
 from betasigma.single import der_snr_sigma
 from betasigma.summary import SCHEMA, Rows, grid_as_html, headline, plain, rows_as_html, rows_as_text
 
@@ -30,6 +33,8 @@ _RESULT_FIELDS = (
     "verdict",
     "published",
     "grid",
+    "predicted",
+    "power_spectrum",
     "snr",
     "snr_error",
     "snr_reason",
@@ -53,6 +58,7 @@ class Analysis:
     der_snr_sigma: float | None
     _signal: Signal = field(repr=False)
     _layout: Layout = field(repr=False)
+    _model: NoiseModel | None = field(repr=False)
     _brief: bool = field(repr=False)
 
     @property
@@ -81,7 +87,7 @@ class Analysis:
 
     @property
     def cell(self) -> tuple[int, int]:
-        """The adopted (N, j) or, without one, the cell with the lowest estimate."""
+        """The (N, j) that is nearest to pure noise or, without one, the cell with the lowest estimate."""
         if self.verdict.order is not None and self.verdict.jump is not None:
             return self.verdict.order, self.verdict.jump
         bound = np.where(self.grid.sigma > 0, self.grid.sigma + 2 * self.grid.error, np.inf)
@@ -93,22 +99,42 @@ class Analysis:
         order, jump = whole_number("order", order, 0, MAX_ORDER), whole_number("jump", jump, 1, MAX_JUMP)
         return Windows.over(self._layout, self.options.sample).kept_betas(order, jump)
 
+    @cached_property
+    def predicted(self) -> Floats | None:
+        """What the noise alone would give in each cell, indexed like the grid. None without a value."""
+        if (model := self._valued_model) is None:
+            return None
+        cells = [(order, column + 1) for order, column in np.ndindex(self.grid.size.shape)]
+        return model.width_by(self.options.estimator) * model.gains(cells).reshape(self.grid.size.shape)
+
+    @cached_property
+    def power_spectrum(self) -> PowerSpectrum | None:
+        """The data's power spectrum and the fitted noise's. None on irregular times, or with too few points."""
+        if self._model is None or self.verdict.status is Status.INSUFFICIENT:
+            return None
+        return power_spectrum(self._model, has_value=self.verdict.sigma is not None)
+
     def distribution(self, order: int, jump: int) -> Distribution:
-        """One cell's histogram and quantiles, against the Gaussian of the adopted sigma."""
-        return distribution(self.betas(order, jump), self.verdict.sigma)
+        """One cell's histogram and quantiles, against the Gaussian that the noise alone would give it."""
+        betas, model = self.betas(order, jump), self._valued_model
+        return distribution(betas, model.sigma * float(model.gains([(order, jump)])[0]) if model else None)
 
     @cached_property
     def diagnostics(self) -> Diagnostics:
         """Correlation, the file's errors, noise along x and the tails, computed on first use."""
-        if not self.grid.at(self.cell).sigma > 0:
+        if (model := self._valued_model) is None:
             return Diagnostics()
-        residuals = Residuals(self.series, self._layout, self.cell, self.options.estimator)
-        return diagnose(residuals, self.grid, self.verdict, self._signal, brief=self._brief)
+        return diagnose(self.series, model, fit_level(model), self._signal, brief=self._brief)
+
+    @property
+    def _valued_model(self) -> NoiseModel | None:
+        return None if self.verdict.sigma is None else self._model
 
     def to_dict(self) -> dict[str, Any]:
         """The results in JSON's own types, with None for every missing number."""
         return {
             "schema": SCHEMA,
+            "rule": RULE,
             "series": {name: plain(getattr(self.series, name)) for name in _SERIES_FIELDS},
             **{name: plain(getattr(self, name)) for name in _RESULT_FIELDS + _CONTEXT_FIELDS},
             "warnings": list(self.diagnostics.warnings),
@@ -168,6 +194,7 @@ def analyze_series(series: Series, options: Options, *, brief: bool = False) -> 
     grid = Grid(windows, options)
     if not brief:
         grid.complete()
+    model = fit_noise(layout)
     y = layout.points.y
     level = median(y) if y.size else None
     return Analysis(
@@ -175,7 +202,7 @@ def analyze_series(series: Series, options: Options, *, brief: bool = False) -> 
         options=options,
         usage=usage,
         grid=grid,
-        verdict=judge(grid, windows, series.y_unit),
+        verdict=judge(model, grid, series.y_unit),
         published=published_search(grid, options),
         median=level,
         der_snr_sigma=der_snr_sigma(layout),
@@ -183,5 +210,6 @@ def analyze_series(series: Series, options: Options, *, brief: bool = False) -> 
         if level is None
         else signal_level(series, y, level),
         _layout=layout,
+        _model=model,
         _brief=brief,
     )

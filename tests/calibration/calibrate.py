@@ -6,8 +6,7 @@ import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-from betasigma.options import DEFAULT_ESTIMATOR, ESTIMATORS
-from tests.calibration.families import BEYOND_DESIGN, EVERY_FAMILY, HOPELESS
+from tests.calibration.families import EVERY_FAMILY, HOPELESS
 from tests.calibration.scoring import run_family
 
 METHODS = ("Our verdict", "Published rule", "DER_SNR")
@@ -29,16 +28,16 @@ def summary(score):
 
 def print_table(size, results):
     print(f"\nn = {size:,}. In %: value given / truth within 2 errors / median bias / median error\n")
-    print(f"| Family | Consistent | {' | '.join(METHODS)} |\n|---|---|---|---|---|")
+    print(f"| Family | Consistent | Grossly wrong | {' | '.join(METHODS)} |\n|---|---|---|---|---|---|")
     for result in results:
         if result.name not in HOPELESS:
             name = result.name + (" (held out)" if EVERY_FAMILY[result.name].held_out else "")
-            name += " (no target)" if result.name in BEYOND_DESIGN else ""
+            gross = percent(result.gross, ".1f")
             cells = [summary(result.scores[method]) for method in METHODS]
         else:
-            name = f"{result.name} (hopeless)"
+            name, gross = f"{result.name} (hopeless)", "–"
             cells = [percent(result.scores[method].given) for method in METHODS]
-        print(f"| {name} | {percent(result.consistent)} | {' | '.join(cells)} |", flush=True)
+        print(f"| {name} | {percent(result.consistent)} | {gross} | {' | '.join(cells)} |", flush=True)
     white = next(result for result in results if result.name == "White noise")
     print(f"\nOn white noise the median error is {white.width_over_ideal:.2f} x sigma / sqrt(2n).")
 
@@ -47,12 +46,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=400)
     parser.add_argument("--sizes", type=int, nargs="+", default=[300, 3000, 30000])
-    parser.add_argument("--estimator", choices=ESTIMATORS, default=DEFAULT_ESTIMATOR)
     args = parser.parse_args()
     misses = []
     with ProcessPoolExecutor() as pool:
         for size in args.sizes:
-            run = partial(run_family, size=size, trials=args.trials, estimator=args.estimator)
+            run = partial(run_family, size=size, trials=args.trials)
             results = list(pool.map(run, EVERY_FAMILY))
             print_table(size, results)
             misses += [f"{r.name}, n = {size:,}: {target}" for r in results for target in r.misses()]

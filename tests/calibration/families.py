@@ -4,15 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from betasigma.simulate import Simulation, noises, signals, times
+from betasigma.noise import smoothing
+from betasigma.simulate import Simulation, noises, pipeline, signals, times
 from betasigma.simulate.simulation import simulated_series
 
 
 @dataclass(frozen=True)
 class Family:
-    """`checkable`: the signal leaves j = 2 usable. A held-out family played no part in the tuning."""
+    """`shelf`: the noise shows as a shelf or a plateau. `checkable`: the signal leaves j = 2 usable too.
+
+    A family that is `held_out` played no part in choosing the model's constants.
+    """
 
     draw: object
+    shelf: bool = True
     checkable: bool = True
     held_out: bool = False
 
@@ -123,6 +128,107 @@ def random_walk(size, rng):
     return np.cumsum(white(size, rng))
 
 
+def steep_power_law(size, rng):
+    frequency = np.fft.rfftfreq(4 * size)[1:]
+    waves = (white(frequency.size, rng) + 1j * white(frequency.size, rng)) * frequency ** -rng.uniform(
+        0.75, 1.5
+    )
+    return np.fft.irfft(np.append(0, waves))[:size]
+
+
+def starlight(pixels, rng, narrowest, widest):
+    """Photons in each detector pixel, from lines that the star and the instrument have broadened."""
+    fwhm, continuum = between(rng, narrowest, widest), between(rng, 20, 300) ** 2
+    lines = signals.lines(pixels, rng, fwhm=fwhm, spacing=fwhm * between(rng, 2, 20), height=continuum)
+    return continuum + lines
+
+
+def pipeline_spectrum(*methods, narrowest=5, widest=12):
+    def draw(size, rng):
+        positions = pipeline.drifting_grid(size, factor=rng.uniform(1, 3), drift=rng.uniform(0.02, 0.2))
+        photons = starlight(np.arange(positions[-1] + pipeline.MARGIN + 1), rng, narrowest, widest)
+        resampling = pipeline.resampling(rng.choice(methods), positions)
+        noise = resampling.values(rng.poisson(photons) - photons)
+        return times.even(size, rng), resampling.values(photons), noise, resampling.sigma(photons)
+
+    return draw
+
+
+def smoothed(draw_taps):
+    def draw(size, rng):
+        taps = draw_taps(rng)
+        photons = starlight(times.even(size + taps.size - 1, rng), rng, 2 * taps.size, 6 * taps.size)
+        signal, noise = (
+            np.convolve(part, taps, "valid") for part in (photons, rng.poisson(photons) - photons)
+        )
+        return times.even(size, rng), signal, noise, np.sqrt(np.convolve(photons, taps**2, "valid"))
+
+    return draw
+
+
+def boxcar(rng):
+    return smoothing.boxcar(rng.integers(2, 10))
+
+
+def gaussian(rng):
+    return smoothing.gaussian(between(rng, 0.5, 3))
+
+
+def savitzky_golay(rng):
+    return smoothing.savitzky_golay(2 * rng.integers(3, 8) + 1, rng.integers(2, 5))
+
+
+def hanning(rng):
+    taps = np.hanning(2 * rng.integers(1, 5) + 3)[1:-1]
+    return taps / taps.sum()
+
+
+def coadded(size, rng):
+    """Exposures with their own offsets, each resampled onto one grid."""
+    grid = pipeline.drifting_grid(size, factor=rng.uniform(1, 2), drift=rng.uniform(0.02, 0.2))
+    method, pixels = rng.choice(list(pipeline.METHODS)), np.arange(grid[-1] + pipeline.MARGIN + 2)
+    photons, noise, variance = starlight(pixels, rng, 5, 12), 0, 0
+    for offset in rng.random(count := rng.integers(2, 7)):
+        resampling = pipeline.resampling(method, grid + offset)
+        noise += resampling.values(rng.poisson(photons) - photons)
+        variance += resampling.sigma(photons) ** 2
+    signal = count * pipeline.resampling("spline", grid + 0.5).values(photons)
+    return times.even(size, rng), signal, noise, np.sqrt(variance)
+
+
+def blaze_and_sky(size, rng):
+    t = times.even(size, rng)
+    photons = starlight(t, rng, 5, 12) * np.sinc((t / size - 0.5) * rng.uniform(0.8, 1.6)) ** 2
+    sky = -signals.lines(
+        t,
+        rng,
+        fwhm=rng.uniform(2.5, 5),
+        spacing=between(rng, 30, 200),
+        height=between(rng, 3, 30) * photons.max(),
+    )
+    return t, photons, rng.poisson(photons + sky) - photons - sky, np.sqrt(photons + sky)
+
+
+def growing_noise(size, rng):
+    t = times.even(size, rng)
+    sigma = rng.choice([np.linspace, np.geomspace])(1, 8, size)
+    return t, sines(50)(t, rng), sigma * white(size, rng), sigma
+
+
+def sparse_counts(size, rng):
+    t, rate = times.even(size, rng), between(rng, 0.05, 2)
+    background = rate * (1 + rng.choice([0, 0.003]) * white(size, rng))
+    return t, np.zeros(size), rng.poisson(rate, size) - background, np.sqrt(rate)
+
+
+def nightly_pulsator(size, rng):
+    """A period of 1.5 to 6 hours, seen 3 to 6 times at random in a night of 8 hours."""
+    nights = np.cumsum(rng.geometric(0.6, size)).repeat(rng.integers(3, 7))[:size]
+    hours = np.sort(24 * nights + rng.uniform(0, 8, size))
+    signal = signals.sine(hours, rng, period=between(rng, 1.5, 6), height=between(rng, 1, 30))
+    return hours, signal, white(size, rng)
+
+
 FAMILIES = {
     "White noise": Family(over(flat)),
     "Sines, 16-300 points a period": Family(over(sines(16))),
@@ -134,17 +240,34 @@ FAMILIES = {
     "Lines and correlation": Family(over(line_rich, resampled)),
     "1% spikes": Family(over(sines(50), spiky)),
     "Random times": Family(over(sines(20), sampling=times.random)),
-    "Transits and flares": Family(over(transits_and_flares), held_out=True),
-    "Poisson counts, mean 5-100": Family(poisson, held_out=True),
-    "Gaps": Family(over(sines(20), sampling=gaps), held_out=True),
+    "Transits and flares": Family(over(transits_and_flares)),
+    "Poisson counts, mean 5-100": Family(poisson),
+    "Gaps": Family(over(sines(20), sampling=gaps)),
     "Regridded to a finer step": Family(over(sines(50), regridded)),
-    "Ground-based nights": Family(over(sines(20), sampling=nights), held_out=True),
+    "Ground-based nights": Family(over(sines(20), sampling=nights)),
+    "Pipeline, linear": Family(pipeline_spectrum("linear"), checkable=False),
+    "Pipeline, spline": Family(pipeline_spectrum("spline"), checkable=False),
+    "Pipeline, rebinned": Family(pipeline_spectrum("rebinned"), checkable=False),
+    "Pipeline, flux-conserving": Family(pipeline_spectrum("flux-conserving"), checkable=False),
+    "Pipeline, lines of 2.5-5 pixels": Family(
+        pipeline_spectrum(*pipeline.METHODS, narrowest=2.5, widest=5), shelf=False, checkable=False
+    ),
+    "Boxcar smoothing": Family(smoothed(boxcar), checkable=False),
+    "Gaussian smoothing": Family(smoothed(gaussian), checkable=False),
+    "Savitzky-Golay smoothing": Family(smoothed(savitzky_golay), checkable=False),
+    "Blaze and sky lines": Family(blaze_and_sky),
+    "Noise that grows eightfold": Family(growing_noise),
+    "Sparse counts": Family(sparse_counts),
+    "AR(1), 0.1-0.6": Family(over(sines(100), autoregressive)),
+    "Pulsator, a few times a night": Family(nightly_pulsator, shelf=False, checkable=False),
+    "Coadded exposures": Family(coadded, checkable=False, held_out=True),
+    "Hanning smoothing": Family(smoothed(hanning), checkable=False, held_out=True),
+    "Lines, spikes and gaps": Family(over(line_rich, spiky, sampling=gaps), checkable=False, held_out=True),
 }
-# Correlation with a long tail is beyond the rule's design. It is measured to show the limit, with no target.
-BEYOND_DESIGN = {"AR(1), 0.1-0.6": Family(over(sines(100), autoregressive))}
 HOPELESS = {
     "Oscillation, 2-3 points a period": Family(over(fast_oscillation)),
     "Alternating series": Family(over(alternating)),
     "Random walk": Family(over(flat, random_walk)),
+    "Steep power law": Family(over(flat, steep_power_law)),
 }
-EVERY_FAMILY = FAMILIES | BEYOND_DESIGN | HOPELESS
+EVERY_FAMILY = FAMILIES | HOPELESS

@@ -5,10 +5,9 @@ import zlib
 from dataclasses import dataclass
 
 from betasigma import Status
-from betasigma.options import DEFAULT_ESTIMATOR
 from betasigma.simulate import score
 from betasigma.simulate.trials import run_trial
-from tests.calibration.families import BEYOND_DESIGN, EVERY_FAMILY, FAMILIES, HOPELESS
+from tests.calibration.families import EVERY_FAMILY, FAMILIES, HOPELESS
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,7 @@ class Result:
     size: int
     scores: dict
     consistent: float
+    gross: float
 
     @property
     def ours(self):
@@ -28,13 +28,14 @@ class Result:
 
     def misses(self, slack=0.0):
         """The targets that are not met. `slack` is the sampling error allowed in a short run."""
-        if self.name in BEYOND_DESIGN:
-            return []
         if self.name in HOPELESS:
             checks = {"at most 10% consistent": self.consistent <= 0.1 + slack}
         else:
-            checks = {"coverage of 90%": self.ours.coverage >= 0.9 - slack}
-            if self.size >= 3000:
+            checks = {
+                "coverage of 90%": self.ours.coverage >= 0.9 - slack,
+                "at most 1% grossly wrong": self.gross <= 0.01 + slack / 2,
+            }
+            if self.size >= 3000 and FAMILIES[self.name].shelf:
                 checks |= self._large_sample_checks(slack)
         return [target for target, met in checks.items() if not met]
 
@@ -47,9 +48,19 @@ class Result:
         }
 
 
-def run_family(name, size, trials, estimator=DEFAULT_ESTIMATOR):
+def is_grossly_wrong(truth, sigma, error, upper_limit):
+    if sigma is None:
+        return upper_limit is not None and upper_limit < truth
+    return max(sigma / truth, truth / sigma) > 1.5 and abs(sigma - truth) > 3 * error
+
+
+def _is_gross(trial):
+    return is_grossly_wrong(trial.sigma, *(trial.estimates["Our verdict"] or (None, None)), trial.upper_limit)
+
+
+def run_family(name, size, trials):
     family = EVERY_FAMILY[name]
     seeds = ([zlib.crc32(name.encode()), size, index] for index in range(trials))
-    finished = [run_trial(family.simulate(size, seed), estimator) for seed in seeds]
+    finished = [run_trial(family.simulate(size, seed)) for seed in seeds]
     consistent = sum(trial.status is Status.CONSISTENT for trial in finished) / trials
-    return Result(name, size, score(finished), consistent)
+    return Result(name, size, score(finished), consistent, sum(map(_is_gross, finished)) / trials)

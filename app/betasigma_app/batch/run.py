@@ -46,6 +46,7 @@ class Summary:
     measured: int
     statuses: Counter[str]
     failures: list[Row]
+    old_rule: int
     interrupted: bool
 
 
@@ -58,7 +59,7 @@ def run_batch(batch: Batch, runner: Runner) -> Summary:
         if not interrupted or (journal and not batch.output.exists()):
             with replacing(batch.output) as stream:
                 write_survey(stream, journal, batch.settings, format=format_of(batch.output, FORMATS))
-        statuses, failures = _tally(journal)
+        statuses, failures, old_rule = _tally(journal)
     if not interrupted:
         journal_path(batch.output).unlink()
     return Summary(
@@ -67,6 +68,7 @@ def run_batch(batch: Batch, runner: Runner) -> Summary:
         measured=measured,
         statuses=statuses,
         failures=failures,
+        old_rule=old_rule,
         interrupted=interrupted,
     )
 
@@ -166,11 +168,13 @@ def _bar_style() -> dict[str, Any]:
     )
 
 
-def _tally(journal: Journal) -> tuple[Counter[str], list[Row]]:
+def _tally(journal: Journal) -> tuple[Counter[str], list[Row], int]:
     statuses: Counter[str] = Counter()
     failures: list[Row] = []
+    old_rule = 0
     for row in journal:
+        old_rule += row.has_old_rule
         statuses[row.status] += 1
         if row.status == FAILED and len(failures) < FAILURES_LISTED:
             failures.append(row)
-    return statuses, failures
+    return statuses, failures, old_rule

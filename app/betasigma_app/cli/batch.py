@@ -80,6 +80,11 @@ def _describe(summary: Summary, output: Path) -> list[str]:
     statuses = ", ".join(f"{count:,} {status}" for status, count in summary.statuses.most_common())
     rows = _count(summary.statuses.total(), "row")
     lines = [f"Wrote {rows} for {_count(summary.files, 'file')}{earlier} to {output}: {statuses}."]
+    if summary.old_rule:
+        lines.append(
+            f"{_count(summary.old_rule, 'row')} came from the old rule for the verdict, which has been corrected "
+            "since; the column rule marks each with 1. Pass --overwrite to measure every file again."
+        )
     if failed := summary.statuses[FAILED]:
         lines.append(f"{_count(failed, 'file')} failed:")
         lines += [f"  {row.file}: {row.reason}" for row in summary.failures]

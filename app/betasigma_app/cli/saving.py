@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, product, about in _FLAGS:
         endings = " or ".join(f".{name}" for name in PRODUCTS[product])
         add(flag, dest=product, type=Path, metavar="PATH", help=f"{about} ({endings})")
-    add("--cell", nargs=2, type=int, metavar=("N", "J"), help="cell of the betas (default: the adopted one)")
+    add("--cell", nargs=2, type=int, metavar=("N", "J"), help="cell of the betas (default: the purest)")
     add("--overwrite", action="store_true", help="replace files that exist")
 
 

@@ -81,7 +81,7 @@ def _grid(analysis: bs.Analysis) -> list[str]:
     heading = f"σ in {unit} by order and jump" if unit else "σ by order and jump"
     if verdict.sigma is not None and verdict.order is not None and verdict.jump is not None:
         cells[verdict.order][verdict.jump - 1] += " *"
-        heading += " (* adopted)"
+        heading += " (* nearest to pure noise)"
     header = ["", *(f"j = {jump}" for jump in range(1, len(cells[0]) + 1))]
     return _section(heading, _aligned([header, *([f"N = {order}", *row] for order, row in enumerate(cells))]))
 

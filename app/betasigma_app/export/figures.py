@@ -51,6 +51,7 @@ PANELS: dict[str, tuple[Callable[[Axes, Result], None], tuple[float, float]]] = 
     "grid": (panels.draw_grid, COLUMN),
     "curves": (panels.draw_curves, COLUMN),
     "histogram": (panels.draw_histogram, COLUMN),
+    "power": (panels.draw_power, COLUMN),
     "profile": (panels.draw_profile, PAGE),
 }
 

@@ -47,7 +47,9 @@ def draw_grid(axes: Axes, result: Result) -> None:
         return _say(axes, "No estimates to draw")
     orders, jumps = sigma.shape
     scale = colors.LogNorm(1 / RATIO_SPAN, RATIO_SPAN)
-    ratio = np.clip(sigma / reference, 1 / RATIO_SPAN, RATIO_SPAN)
+    ratio = np.clip(
+        sigma / (reference if analysis.predicted is None else analysis.predicted), 1 / RATIO_SPAN, RATIO_SPAN
+    )
     shades = colors.ListedColormap(colormaps["RdBu_r"](np.linspace(0.2, 0.8, 255)))
     edges = np.arange(jumps + 1) + 0.5, np.arange(orders + 1) - 0.5
     mesh = axes.pcolormesh(*edges, ratio, norm=scale, cmap=shades, edgecolors="white", linewidth=0.4)
@@ -58,9 +60,7 @@ def draw_grid(axes: Axes, result: Result) -> None:
     bar = axes.figure.colorbar(mesh, ax=axes, pad=0.02, aspect=28, extend="both")
     bar.set_ticks([0.5, 0.7, 1, 1.4, 2], labels=["0.5", "0.7", "1", "1.4", "2"])
     bar.minorticks_off()
-    bar.set_label(
-        "Ratio to the " + ("median cell" if analysis.verdict.sigma is None else r"adopted $\sigma$")
-    )
+    bar.set_label("Ratio to the " + ("median cell" if analysis.predicted is None else "noise alone"))
     return _legend_above(axes, columns=2)
 
 
@@ -74,6 +74,8 @@ def draw_curves(axes: Axes, result: Result) -> None:
         orders = np.arange(sigma.shape[0]) + shift
         colour, marker = CURVE_COLOURS[index % len(CURVE_COLOURS)], MARKERS[index % len(MARKERS)]
         axes.errorbar(orders, sigma[:, index], error[:, index], fmt="none", color=colour, lw=0.6)
+        if analysis.predicted is not None:
+            axes.plot(orders, analysis.predicted[:, index] / 10.0**power, ":", color=colour, lw=0.6)
         axes.plot(orders, sigma[:, index], marker=marker, ms=2.8, color=colour, label=f"$j={index + 1}$")
     if verdict.sigma is not None and verdict.error is not None:
         adopted, spread = verdict.sigma / 10.0**power, verdict.error / 10.0**power
@@ -92,7 +94,12 @@ def draw_histogram(axes: Axes, result: Result) -> None:
     found, power = analysis.distribution(order, jump), power_of_ten(_reference(analysis) or 1)
     edges = found.edges / 10.0**power
     axes.stairs(found.counts, edges, fill=True, color=BLUE, alpha=0.45, label=f"$N={order}$, $j={jump}$")
-    axes.plot((edges[1:] + edges[:-1]) / 2, found.gaussian, color="black", label="Gaussian")
+    axes.plot(
+        (edges[1:] + edges[:-1]) / 2,
+        found.gaussian,
+        color="black",
+        label="Gaussian" if analysis.predicted is None else "noise alone",
+    )
     if found.outside:
         note = f"{found.outside:,} off\nthe axis"
         axes.text(0.94, 0.95, note, transform=axes.transAxes, ha="right", va="top", size=7)
@@ -110,6 +117,7 @@ def draw_profile(axes: Axes, result: Result) -> None:
     axes.errorbar(
         profile.x, profile.sigma, profile.error, fmt="o", ms=2, lw=0.6, color=BLUE, label="measured"
     )
+    axes.plot(profile.x, profile.fitted, color=BLUE, label="fitted")
     if profile.quoted is not None:
         axes.plot(profile.x, profile.quoted, color=ORANGE, label="quoted errors")
     if analysis.verdict.sigma is not None:
@@ -118,6 +126,23 @@ def draw_profile(axes: Axes, result: Result) -> None:
     axes.set(
         xlabel=axis_label(series.x_label, series.x_unit), ylabel=symbol_label(r"$\sigma$", series.y_unit)
     )
+    return _legend_above(axes, columns=4)
+
+
+def draw_power(axes: Axes, result: Result) -> None:
+    analysis, spectrum = result.analysis, result.analysis.power_spectrum
+    if spectrum is None:
+        return _say(axes, "A power spectrum needs\nevenly spaced points")
+    root = np.sqrt(spectrum.power)
+    axes.errorbar(
+        spectrum.frequency, root, spectrum.error / root / 2, fmt="o", ms=2.5, color=BLUE, label="data"
+    )
+    if spectrum.noise is not None and analysis.verdict.sigma is not None:
+        axes.plot(spectrum.frequency, np.sqrt(spectrum.noise), color=ORANGE, label="fitted noise")
+        axes.axhline(analysis.verdict.sigma, color="black", ls="--", lw=0.7, label="adopted")
+    _scale_to_fit(axes, root)
+    label = symbol_label("Root of the power", analysis.series.y_unit)
+    axes.set(xlim=(0, 0.5), xlabel="Frequency (cycles per point)", ylabel=label)
     return _legend_above(axes, columns=3)
 
 
@@ -188,7 +213,7 @@ def _write_values(axes: Axes, analysis: Analysis, reference: float) -> None:
 
 
 def _mark_cells(axes: Axes, analysis: Analysis) -> None:
-    marks = ((analysis.verdict, "adopted", "-", 0.47), (analysis.published, "paper's rule", ":", 0.4))
+    marks = ((analysis.verdict, "purest", "-", 0.47), (analysis.published, "paper's rule", ":", 0.4))
     for verdict, label, line, half in marks:
         if verdict.sigma is not None and verdict.order is not None and verdict.jump is not None:
             corner = (verdict.jump - half, verdict.order - half)

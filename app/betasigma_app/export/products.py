@@ -8,7 +8,7 @@ from betasigma.results.record import Result
 from betasigma.results.snippet import python_snippet
 
 TABLES = ("data", "grid", "betas")
-FIGURES = ("summary", "data", "grid", "curves", "histogram", "profile")
+FIGURES = ("summary", "data", "grid", "curves", "histogram", "power", "profile")
 
 # Each product with its formats.
 PRODUCTS: dict[str, tuple[str, ...]] = {

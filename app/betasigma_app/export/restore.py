@@ -115,8 +115,8 @@ class _Restoration:
         def compare(_: None) -> None:
             analysis = self._state.analysis
             if self._state.source is not before:
-                level = "info" if self._saved.is_reproduced_by(analysis) else "warning"
-                self._state.notify(self._saved.comparison(analysis), level)
+                unchanged = self._saved.is_reproduced_by(analysis) and not self._saved.has_old_rule
+                self._state.notify(self._saved.comparison(analysis), "info" if unchanged else "warning")
 
         # Jobs run in order, so this one follows the opening.
         self._state.worker.submit("restore", lambda: None, compare)

@@ -26,6 +26,7 @@ FIGURE_TITLES = {
     "grid": "The grid",
     "curves": "σ against N",
     "histogram": "Histogram of betas",
+    "power": "Power spectrum",
     "profile": "Noise along x",
 }
 

@@ -35,11 +35,7 @@ def measurements(analysis: Analysis) -> Facts:
         else f"σ = {with_unit(format_value(analysis.der_snr_sigma), unit)}"
     )
     return [
-        *(
-            [("Adopted cell", f"N = {verdict.order}, j = {verdict.jump}")]
-            if verdict.sigma is not None
-            else []
-        ),
+        *([("Purest cell", f"N = {verdict.order}, j = {verdict.jump}")] if verdict.sigma is not None else []),
         ("S/N", _snr(analysis)),
         ("Paper's rule", _published(analysis)),
         ("DER_SNR", der_snr),

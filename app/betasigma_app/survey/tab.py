@@ -170,6 +170,7 @@ class SurveyTab(TabPart):
         self.draw(
             progress=self.progress,
             failed=sum(row.status == FAILED for row in self.progress.rows),
+            old_rule=sum(row.has_old_rule for row in self.progress.rows),
             recipes=RECIPES,
             recipe=self._recipe,
             has_group=self.state.visit.group is not None,

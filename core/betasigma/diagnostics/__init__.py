@@ -2,21 +2,21 @@
 
 from dataclasses import dataclass
 
-from betasigma.diagnostics.correlation import Correlation, measure_correlation
+from betasigma.data.series import Series
+from betasigma.diagnostics.correlation import Correlation, describe_correlation
 from betasigma.diagnostics.profile import Profile, noise_profile
-from betasigma.diagnostics.quoted import QuotedErrors, check_quoted_errors
-from betasigma.diagnostics.residuals import Residuals
+from betasigma.diagnostics.quoted import QuotedErrors, check_quoted_errors, quoted_noise
 from betasigma.diagnostics.tails import Tails, check_tails
-from betasigma.method.grid import Grid
-from betasigma.method.verdict import Verdict
+from betasigma.noise.level import Level
+from betasigma.noise.model import NoiseModel
 from betasigma.noise.snr import Signal
 
-__all__ = ["Correlation", "Diagnostics", "Profile", "QuotedErrors", "Residuals", "Tails", "diagnose"]
+__all__ = ["Correlation", "Diagnostics", "Profile", "QuotedErrors", "Tails", "diagnose"]
 
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """Each check is None where the data do not allow it."""
+    """Each check is None where the data do not allow it, and all are where the verdict has no value."""
 
     correlation: Correlation | None = None
     quoted_errors: QuotedErrors | None = None
@@ -29,13 +29,12 @@ class Diagnostics:
         return tuple(check.message for check in checks if check is not None and check.warn)
 
 
-def diagnose(
-    residuals: Residuals, grid: Grid, verdict: Verdict, signal: Signal, *, brief: bool
-) -> Diagnostics:
-    profile = noise_profile(residuals, signal, brief=brief)
+def diagnose(series: Series, model: NoiseModel, level: Level, signal: Signal, *, brief: bool) -> Diagnostics:
+    """A brief diagnosis has the same warnings, but no profile, which is only drawn."""
+    quoted = quoted_noise(series, model)
     return Diagnostics(
-        correlation=measure_correlation(residuals, grid, verdict),
-        quoted_errors=check_quoted_errors(residuals, verdict),
-        profile=profile,
-        tails=check_tails(residuals, noise_changes=profile is not None and profile.warn),
+        correlation=describe_correlation(model),
+        quoted_errors=None if quoted is None else check_quoted_errors(model, quoted),
+        profile=None if brief else noise_profile(series, model, level, quoted, signal),
+        tails=check_tails(model, level, series.y_unit),
     )

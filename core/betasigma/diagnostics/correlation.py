@@ -3,16 +3,11 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from betasigma.diagnostics.residuals import Residuals
 from betasigma.formatting import format_measurement
-from betasigma.method.grid import Grid
-from betasigma.method.verdict import Verdict
-from betasigma.method.weights import even_weights
-from betasigma.rule.columns import Reading
-from betasigma.rule.findings import JUMP_TOLERANCE
-from betasigma.rule.slopes import measure_slopes, tightest
+from betasigma.noise.model import NoiseModel
+
+# Pipelines only approach the model's shapes.
+_SHAPE_ERROR = 0.1
 
 
 @dataclass(frozen=True)
@@ -26,46 +21,15 @@ class Correlation:
     message: str
 
 
-def measure_correlation(residuals: Residuals, grid: Grid, verdict: Verdict) -> Correlation | None:
-    if verdict.sigma is None or verdict.error is None:
+def describe_correlation(model: NoiseModel) -> Correlation | None:
+    """None where the noise was presumed to be white."""
+    if model.is_presumed_white:
         return None
-    if residuals.cell[1] == 1:
-        return _from_slope(residuals)
-    order, jump = residuals.cell
-    rho = _by_lag(grid, order, jump, verdict.sigma)
-    per_log_sigma = (grid.at((order, 1)).sigma / verdict.sigma) ** 2 * (order + 2) / (order + 1)
-    chance = grid.difference_error((order, 1), (order, jump))
-    error = per_log_sigma * max(chance, verdict.error / verdict.sigma)
-    return _described(
-        rho[1], error, sum(rho[1:]), Reading(grid).exceeds((order, jump), (order, 1), JUMP_TOLERANCE)
-    )
-
-
-def _by_lag(grid: Grid, order: int, jump: int, sigma: float) -> list[float]:
-    """A cell's variance is linear in the correlations at multiples of its jump, and the plateau has none."""
-    weights = even_weights(order)
-    overlap = np.correlate(weights, weights, "full")[order + 1 :].tolist()
-    rho = [1.0] + [0.0] * (jump - 1)
-    for lag in range(jump - 1, 0, -1):
-        longer = sum(r * farther for r, farther in zip(overlap[2:], rho[2 * lag :: lag], strict=False))
-        rho[lag] = (((grid.at((order, lag)).sigma / sigma) ** 2 - 1) / 2 - longer) / overlap[1]
-    return rho
-
-
-def _from_slope(residuals: Residuals) -> Correlation | None:
-    """Signal spoils the larger jumps, which leaves only the slope of j = 1."""
-    if not (slopes := measure_slopes(residuals.windows)):
-        return None
-    slope = tightest(slopes)
-    per_deficit = (slope.order + 2) / (2 * slope.order + 2) / (1 + max(slope.deficit, 0))
-    rho, error = slope.deficit * per_deficit, slope.error * per_deficit
-    return _described(rho, error, rho, rho > max(4 * error, JUMP_TOLERANCE)) if error < 0.25 else None
-
-
-def _described(rho: float, error: float, total: float, significant: bool) -> Correlation:
-    factor = math.sqrt(max(1 + 2 * total, 0))
+    rho, factor = model.correlation, math.sqrt(model.power[0])
+    chance = math.sqrt(2) * model.gaussian_chance * (1 - rho**2)
+    error = math.hypot(model.correlation_error, chance, _SHAPE_ERROR * rho * (1 - rho))
     measured = format_measurement(rho, error)
-    if not significant:
+    if not model.is_correlated:
         message = f"No notable correlation between neighbouring points is seen ({measured})."
         return Correlation(rho, error, factor, False, message)
     message = (

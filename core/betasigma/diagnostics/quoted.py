@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from betasigma.diagnostics.residuals import Residuals
+from betasigma.arrays import Floats
+from betasigma.data.series import Series
 from betasigma.formatting import format_measurement
-from betasigma.method.estimators import measure
-from betasigma.method.verdict import Verdict
-from betasigma.noise.core_width import tail_allowance
+from betasigma.noise.model import NoiseModel
 
 _FEWEST_BETAS = 10
 _SIGNIFICANCE = 3.0
+# In ln(ratio): under the first the errors agree, and past the second a fit that uses them is misled.
 _NOTABLE_MISMATCH = 0.05
+_HARMFUL_MISMATCH = 0.2
 
 
 @dataclass(frozen=True)
@@ -26,19 +27,36 @@ class QuotedErrors:
     message: str
 
 
-def check_quoted_errors(residuals: Residuals, verdict: Verdict) -> QuotedErrors | None:
-    if residuals.quoted is None or verdict.sigma is None or verdict.error is None:
+def quoted_noise(series: Series, model: NoiseModel) -> Floats | None:
+    """The width that the file's errors predict for the model's noise in each slot, NaN where one is unusable."""
+    if series.error is None:
         return None
-    normalised = residuals.betas / residuals.quoted
-    normalised = normalised[~np.isnan(normalised)]
-    if normalised.size < _FEWEST_BETAS or not (ratio := measure(normalised, residuals.estimator)[0]):
+    errors = series.error[model.layout.points.rows]
+    variance = model.layout.spread(np.where((errors > 0) & (errors < 1e150), errors, np.nan) ** 2)
+    quoted = np.sqrt(model.propagate(variance))
+    return None if np.isnan(quoted).all() else quoted
+
+
+def check_quoted_errors(model: NoiseModel, quoted: Floats) -> QuotedErrors | None:
+    normalised = model.noise / quoted
+    count = np.count_nonzero(~np.isnan(normalised))
+    if count < _FEWEST_BETAS or not (ratio := model.width(normalised)):
         return None
-    # The ratio shares the cell's scatter and bias, but right errors take the tails of changing noise away.
-    shared = (verdict.error / verdict.sigma) ** 2 - tail_allowance(residuals.betas, verdict.sigma) ** 2
-    scatter = max(shared * residuals.betas.size, residuals.variance_factor) / normalised.size
-    relative = math.hypot(math.sqrt(scatter), tail_allowance(normalised, ratio))
-    differs = abs(math.log(ratio)) > max(_SIGNIFICANCE * relative, _NOTABLE_MISMATCH)
-    finding = "agree with it" if not differs else "are too small" if ratio > 1 else "are too large"
-    measured = format_measurement(ratio, ratio * relative)
-    message = f"The measured noise is {measured} times the file's errors, which {finding}."
-    return QuotedErrors(ratio, ratio * relative, differs, message)
+    # Right errors make the noise steady, and so its width more precise than sigma's.
+    chance = model.gaussian_chance * math.sqrt(np.count_nonzero(~np.isnan(model.noise)) / count)
+    relative = model.error_of(normalised, chance)
+    mismatch = abs(math.log(ratio))
+    differs = mismatch > max(_SIGNIFICANCE * math.log1p(relative), _NOTABLE_MISMATCH)
+    measured = f"The measured noise is {format_measurement(ratio, ratio * relative)} times the file's errors"
+    message = f"{measured}{_finding(ratio, differs, model)}."
+    return QuotedErrors(ratio, ratio * relative, differs and mismatch > _HARMFUL_MISMATCH, message)
+
+
+def _finding(ratio: float, differs: bool, model: NoiseModel) -> str:
+    if not differs:
+        return ", which agree with it"
+    if ratio < 1:
+        return ", which are too large"
+    if model.may_hold_signal:
+        return "; the excess may be signal that the sampling does not resolve, so they may still be right"
+    return ", which are too small"

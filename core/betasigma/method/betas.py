@@ -37,6 +37,9 @@ class Windows:
         x = None if layout.is_even else layout.spread(layout.points.x)
         return cls(layout.spread(layout.points.y), x, sample)
 
+    def part(self, slots: slice) -> "Windows":
+        return Windows(self.y[slots], None if self.x is None else self.x[slots], self.sample)
+
     def column(
         self, orders: Sequence[int], jump: int, work: Floats | None = None
     ) -> Iterator[tuple[Floats, float]]:

@@ -54,6 +54,20 @@ def _biweight(sizes: Floats, robust_sigma: float) -> float:
     return cutoff * math.sqrt(count * spread) / float(slope) / biweight_consistency()
 
 
+def mixture_width(sigmas: Floats) -> float:
+    """The biweight of Gaussian noise that has each of these sigmas equally often."""
+    typical = np.sort(sigmas)[((np.arange(256) + 0.5) * sigmas.size / 256).astype(np.intp)]
+    if typical[0] == typical[-1]:
+        return float(typical[0])
+    sizes = _half_normal_quantiles()
+    return measure(np.outer(typical, sizes).ravel(), "biweight")[0] / measure(sizes, "biweight")[0]
+
+
+@cache
+def _half_normal_quantiles() -> Floats:
+    return np.array([NormalDist().inv_cdf(0.5 + (rank + 0.5) / 128) for rank in range(64)])
+
+
 @cache
 def normal_grid() -> tuple[Floats, Floats]:
     """Nodes and weights that average an even function over the standard normal distribution."""

@@ -41,9 +41,9 @@ def is_unbroken(x: Floats) -> bool:
 
 def measure_steps(x: Floats) -> Steps | None:
     """The steps of a roughly regular axis, or None for an irregular one."""
-    steps = np.diff(x)
-    if not _is_regular(_probe(steps)):
+    if not is_roughly_regular(x):
         return None
+    steps = np.diff(x)
     local = _local_step(steps)
     length = steps / local
     nearest = np.maximum(np.rint(length), 1)
@@ -61,7 +61,8 @@ def _probe(steps: Floats) -> Floats:
     return blocks[:: steps.size // _PROBE].ravel()
 
 
-def _is_regular(steps: Floats) -> bool:
+def is_roughly_regular(x: Floats) -> bool:
+    steps = _probe(np.diff(x))
     length = steps / _local_step(steps)
     return bool(np.mean((length > 0.6) & (length < 1.5)) >= _REGULAR_SHARE)
 

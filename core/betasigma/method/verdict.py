@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+# The version of the rule behind the headline verdict. What was stored without one is from the first.
+RULE = 2
+FIRST_RULE = 1
+
 
 class Status(StrEnum):
     CONSISTENT = "consistent"

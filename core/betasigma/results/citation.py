@@ -33,13 +33,6 @@ BIBTEX = r"""@article{Czesla2018,
 """
 
 _CITATION = "Czesla, Molle & Schmitt (2018)"
-_ESTIMATORS = {
-    "biweight": "biweight",
-    "robust": "robust",
-    "robust-centred": "centred robust",
-    "mv": "minimum-variance",
-    "mv-centred": "centred minimum-variance",
-}
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
@@ -48,13 +41,12 @@ _LATEX = {
     _CITATION: r"\citet{Czesla2018}",
 }
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
-_TO_TYPESET = re.compile("|".join(map(re.escape, _LATEX)) + r"|(?P<cell>\b[Nj] = \d+)|(?P<power>[⁻⁰¹²³⁴-⁹]+)")
+_TO_TYPESET = re.compile("|".join(map(re.escape, _LATEX)) + r"|(?P<power>[⁻⁰¹²³⁴-⁹]+)")
 
 
 def methods_sentence(analysis: Analysis) -> str:
-    verdict, options, unit = analysis.verdict, analysis.options, analysis.series.y_unit
+    verdict, unit = analysis.verdict, analysis.series.y_unit
     method = f"the βσ procedure of {_CITATION}, as implemented in betasigma {software_version()}"
-    choices = f"{_ESTIMATORS[options.estimator]} estimator, {options.sample} sample"
     data = f"{analysis.usage.used:,} points{_range(analysis)}"
     if verdict.sigma is None or verdict.error is None:
         finding = "no consistent estimate of the noise"
@@ -62,12 +54,12 @@ def methods_sentence(analysis: Analysis) -> str:
             finding = (
                 f"only an upper limit of {with_unit(format_value(verdict.upper_limit), unit)} on the noise"
             )
-        return printable(f"Applied to {data}, {method} ({choices}), gave {finding}.")
+        return printable(f"Applied to {data}, {method}, gave {finding}.")
     value = format_measurement(verdict.sigma, verdict.error, unit)
     finding = f"σ = {value}" if verdict.status == "consistent" else f"a tentative σ = {value}"
     return printable(
-        f"We estimated the noise from {data} with {method} "
-        f"({choices}, order N = {verdict.order}, jump j = {verdict.jump}), and found {finding} per point."
+        f"We estimated the noise from {data} with {method}, which fits a model of the noise together with "
+        f"the signal's leak, and found {finding} per point{_correlation(analysis)}."
     )
 
 
@@ -76,11 +68,16 @@ def latex_sentence(analysis: Analysis) -> str:
 
 
 def _typeset(match: re.Match[str]) -> str:
-    if match["cell"]:
-        return f"${match[0]}$"
     if match["power"]:
         return f"$^{{{match[0].translate(_SUPERSCRIPTS)}}}$"
     return _LATEX[match[0]]
+
+
+def _correlation(analysis: Analysis) -> str:
+    found = analysis.diagnostics.correlation
+    if found is None or not found.warn:
+        return ""
+    return f", with a correlation of {format_measurement(found.neighbour, found.error)} between neighbours"
 
 
 def _range(analysis: Analysis) -> str:

@@ -9,7 +9,8 @@ from typing import Any, get_args
 
 from betasigma.analysis import Analysis
 from betasigma.errors import InputError
-from betasigma.formatting import format_measurement
+from betasigma.formatting import format_measurement, format_value
+from betasigma.method.verdict import FIRST_RULE, RULE
 from betasigma.results.record import Origin, Provenance, software_version
 from betasigma.results.settings import Settings
 from betasigma.results.versions import check_schema
@@ -26,9 +27,11 @@ class SavedResult:
     settings: Settings
     cell: tuple[int, int]
     version: str
+    rule: int
     status: str
     sigma: float | None
     error: float | None
+    upper_limit: float | None
     grid: tuple[float | None, ...]
 
     def check_file(self, name: str, sha256: str) -> None:
@@ -38,22 +41,39 @@ class SavedResult:
                 f"Use the original {self.provenance.name}."
             )
 
+    @property
+    def has_old_rule(self) -> bool:
+        return self.rule < RULE
+
     def is_reproduced_by(self, analysis: Analysis) -> bool:
+        """A verdict of an older rule is expected to differ, so only its grid is compared."""
         verdict = analysis.verdict
         grid = [value if math.isfinite(value) else None for value in analysis.grid.sigma.ravel().tolist()]
-        before, now = [self.sigma, self.error, *self.grid], [verdict.sigma, verdict.error, *grid]
-        return self.status == verdict.status and len(before) == len(now) and all(map(_same, before, now))
+        same_grid = len(grid) == len(self.grid) and all(map(_same, self.grid, grid))
+        same_value = _same(self.sigma, verdict.sigma) and _same(self.error, verdict.error)
+        return same_grid and (self.has_old_rule or (self.status == verdict.status and same_value))
 
     def comparison(self, analysis: Analysis) -> str:
-        if self.is_reproduced_by(analysis):
+        verdict = analysis.verdict
+        before = _stated(self.status, self.sigma, self.error, self.upper_limit)
+        if not self.is_reproduced_by(analysis):
+            return (
+                f"Restored, but the numbers differ from the saved result ({before}). "
+                f"It was made by betasigma {self.version}, and this is {software_version()}."
+            )
+        if not self.has_old_rule:
             return "Restored: the numbers are the same as in the saved result."
-        before = self.status
-        if self.sigma is not None and self.error is not None:
-            before += f", σ = {format_measurement(self.sigma, self.error)}"
+        now = _stated(verdict.status, verdict.sigma, verdict.error, verdict.upper_limit)
         return (
-            f"Restored, but the numbers differ from the saved result ({before}). "
-            f"It was made by betasigma {self.version}, and this is {software_version()}."
+            "Restored: the grid is the same as in the saved result, but the rule behind the verdict has been "
+            f"corrected since. Saved: {before}. Now: {now}."
         )
+
+
+def _stated(status: str, sigma: float | None, error: float | None, limit: float | None) -> str:
+    if sigma is not None and error is not None:
+        return f"{status}, σ = {format_measurement(sigma, error)}"
+    return status if limit is None else f"{status}, σ < {format_value(limit)}"
 
 
 def is_saved_result(path: Path) -> bool:
@@ -121,9 +141,11 @@ def _parse(document: Mapping[str, Any]) -> SavedResult:
         settings=settings,
         cell=(_typed(view["order"], int), _typed(view["jump"], int)),
         version=_typed(document["software"]["version"], str),
+        rule=_typed(document.get("rule", FIRST_RULE), int),
         status=_typed(verdict["status"], str),
         sigma=_number(verdict["sigma"]),
         error=_number(verdict["error"]),
+        upper_limit=_number(verdict["upper_limit"]),
         grid=tuple(_number(value) for row in document["grid"]["sigma"] for value in row),
     )
 

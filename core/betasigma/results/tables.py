@@ -31,13 +31,17 @@ def _grid(result: Result) -> list[_Column]:
     order, column = np.indices(grid.sigma.shape)
     verdict = result.analysis.verdict
     adopted = (order == verdict.order) & (column + 1 == verdict.jump) & (verdict.sigma is not None)
+    predicted = (
+        np.full(order.shape, np.nan) if result.analysis.predicted is None else result.analysis.predicted
+    )
     return [
         _Column("order", order.ravel(), "Order of approximation N"),
         _Column("jump", column.ravel() + 1, "Jump j"),
         _Column("sigma", grid.sigma.ravel(), "Estimate of the noise; NaN for too few points", unit),
         _Column("error", grid.error.ravel(), "Standard error of sigma", unit),
         _Column("size", grid.size.ravel(), "Number of betas"),
-        _Column("adopted", adopted.ravel(), "Whether the verdict rests on this cell"),
+        _Column("adopted", adopted.ravel(), "Whether this cell is the nearest to pure noise"),
+        _Column("predicted", predicted.ravel(), "What the noise alone would give; NaN without a value", unit),
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from betasigma.arrays import Floats
 from betasigma.data.series import Kind
-from betasigma.simulate import noises, signals, times
+from betasigma.simulate import noises, pipeline, signals, times
 from betasigma.simulate.simulation import Simulation, simulated_series
 
 
@@ -47,6 +47,16 @@ def _resampled(rng: np.random.Generator) -> _Draw:
     t = times.even(6000, rng)
     flux = 800 + signals.lines(t, rng, fwhm=14, spacing=160, height=800)
     return 6070 + 0.01 * t, flux, np.full(t.size, 15.0), noises.linearly_resampled(t.size, rng, shift=0.3)
+
+
+def _merged(rng: np.random.Generator) -> _Draw:
+    positions = pipeline.drifting_grid(6000, factor=1.6, drift=0.05)
+    pixels = np.arange(positions[-1] + pipeline.MARGIN + 1)
+    photons = 9000 + signals.lines(pixels, rng, fwhm=5.5, spacing=20, height=9000)
+    resampling = pipeline.resampling("flux-conserving", positions)
+    sigma = resampling.sigma(photons)
+    noise = resampling.values(np.sqrt(photons) * rng.normal(size=pixels.size))
+    return 5470 + 0.01 * times.even(6000, rng), resampling.values(photons), sigma, noise / sigma
 
 
 def _blended(rng: np.random.Generator) -> _Draw:
@@ -112,6 +122,13 @@ EXAMPLES = {
         _resampled,
         "spectrum",
         "ADU",
+    ),
+    "merged": Example(
+        "Resampled line-rich spectrum",
+        "As a pipeline delivers it: j = 1 is too low, and lines raise the larger jumps.",
+        _merged,
+        "spectrum",
+        "e-",
     ),
     "blended": Example(
         "Dense, sharp lines",

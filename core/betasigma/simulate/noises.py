@@ -3,8 +3,7 @@
 import numpy as np
 
 from betasigma.arrays import Floats
-
-_SPLINE_REACH = 12
+from betasigma.noise.smoothing import spline_shift
 
 
 def linearly_resampled(size: int, rng: np.random.Generator, *, shift: float) -> Floats:
@@ -14,11 +13,7 @@ def linearly_resampled(size: int, rng: np.random.Generator, *, shift: float) -> 
 
 def spline_resampled(size: int, rng: np.random.Generator, *, shift: float) -> Floats:
     """White noise interpolated by a cubic spline onto a grid moved by `shift` pixels."""
-    lags = np.arange(-_SPLINE_REACH, _SPLINE_REACH + 1)
-    spline_coefficients = np.sqrt(3) * (np.sqrt(3) - 2) ** np.abs(lags)
-    distance = np.abs(np.arange(-1, 3) - shift)
-    b_spline = ((2 - distance) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
-    return _filtered(size, rng, np.convolve(spline_coefficients, b_spline))
+    return _filtered(size, rng, spline_shift(shift))
 
 
 def regridded(size: int, rng: np.random.Generator, *, step: float) -> Floats:

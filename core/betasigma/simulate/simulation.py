@@ -7,6 +7,7 @@ import numpy as np
 from betasigma.arrays import Floats
 from betasigma.data.series import Kind, Series
 from betasigma.errors import InputError
+from betasigma.method.estimators import mixture_width
 from betasigma.options import require_choice, whole_number
 from betasigma.simulate import noises, signals, times
 
@@ -30,8 +31,8 @@ class Simulation:
 
     @property
     def sigma(self) -> float:
-        """The true noise; its root mean square where it changes along x."""
-        return float(np.sqrt(np.mean(self.local_sigma**2)))
+        """The true noise; where it changes along x, the biweight width that it has over all points."""
+        return mixture_width(self.local_sigma)
 
 
 def generate(

@@ -18,11 +18,12 @@ METHODS = ("Standard deviation", "DER_SNR", "Published rule", "Our verdict")
 
 @dataclass(frozen=True)
 class Trial:
-    """The true sigma, each method's value and error (or None), and the status of our verdict."""
+    """The true sigma, each method's value and error (or None), and our verdict's status and upper limit."""
 
     sigma: float
     estimates: Mapping[str, tuple[float, float] | None]
     status: Status
+    upper_limit: float | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ def run_trial(simulation: Simulation, estimator: str = DEFAULT_ESTIMATOR) -> Tri
         _measurement(analysis.published),
         _measurement(analysis.verdict),
     )
-    return Trial(simulation.sigma, dict(zip(METHODS, estimates, strict=True)), analysis.verdict.status)
+    by_method = dict(zip(METHODS, estimates, strict=True))
+    return Trial(simulation.sigma, by_method, analysis.verdict.status, analysis.verdict.upper_limit)
 
 
 def score(trials: Iterable[Trial]) -> dict[str, Score]:

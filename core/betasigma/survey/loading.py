@@ -14,6 +14,7 @@ from astropy.table import Table
 from astropy.utils.exceptions import AstropyWarning
 
 from betasigma.errors import InputError
+from betasigma.method.verdict import FIRST_RULE
 from betasigma.results.cells import from_fits_cell, from_text_cell
 from betasigma.results.settings import Settings
 from betasigma.results.versions import check_schema
@@ -77,10 +78,7 @@ def _load_csv(path: Path) -> Survey:
 def _load_ecsv(path: Path) -> Survey:
     table = Table.read(path, format="ascii.ecsv", encoding="utf-8")
     check_schema(table.meta["schema"], newest=SCHEMA, what=WHAT)
-    records = [
-        dict(zip(COLUMNS, line, strict=True))
-        for line in zip(*(table[name].tolist() for name in COLUMNS), strict=True)
-    ]
+    records = _records({name: table[name].tolist() for name in table.colnames})
     return Survey(_rows(records, from_text_cell), _settings(_unguarded(table.meta)))
 
 
@@ -88,12 +86,15 @@ def _load_fits(path: Path) -> Survey:
     with fits.open(path, memmap=True) as hdus:
         header = hdus[1].header
         check_schema(header["SCHEMA"], newest=SCHEMA, what=WHAT)
-        columns = [hdus[1].data[name].tolist() for name in COLUMNS]
-    records = [dict(zip(COLUMNS, line, strict=True)) for line in zip(*columns, strict=True)]
+        records = _records({name: hdus[1].data[name].tolist() for name in hdus[1].columns.names})
     stored = {key: json.loads(header[key]) for key in ("options", "reading")}
     segment = header.get("segment")
     stored["segment"] = from_fits_cell(segment) if isinstance(segment, str) else segment
     return Survey(_rows(records, from_fits_cell), _settings(stored))
+
+
+def _records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
 
 
 def _settings(stored: object) -> Settings:
@@ -109,9 +110,10 @@ def _unguarded(value: Any) -> Any:
 
 
 def _rows(records: Iterable[Mapping[str, Any]], decode: Callable[[str], str]) -> tuple[Row, ...]:
+    completed = ({"rule": FIRST_RULE, **record} for record in records)
     return tuple(
         Row(**{name: _value(record[name], about["kind"], decode) for name, about in COLUMNS.items()})
-        for record in records
+        for record in completed
     )
 
 

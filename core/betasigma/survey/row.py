@@ -10,6 +10,7 @@ from betasigma.analysis import Analysis, analyze_series
 from betasigma.data.dataset import Dataset
 from betasigma.data.series import Series
 from betasigma.errors import InputError
+from betasigma.method.verdict import FIRST_RULE, RULE
 from betasigma.readers import read
 from betasigma.results.rows import extent
 from betasigma.results.settings import Settings, find_segment
@@ -17,9 +18,9 @@ from betasigma.results.settings import Settings, find_segment
 FAILED = "failed"
 
 
-def _column(kind: type, description: str, *, unit_from: str = "") -> Any:
+def _column(kind: type, description: str, *, unit_from: str = "", default: int | None = None) -> Any:
     about = {"kind": kind, "description": description, "unit_from": unit_from}
-    return field(default="" if kind is str else None, metadata=about)
+    return field(default="" if kind is str else default, metadata=about)
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -32,8 +33,8 @@ class Row:
     status: str = _column(str, "consistent, tentative, inconsistent, insufficient or failed")
     sigma: float | None = _column(float, "Standard deviation of the noise", unit_from="y_unit")
     sigma_error: float | None = _column(float, "Standard error of sigma", unit_from="y_unit")
-    order: int | None = _column(int, "Adopted order of approximation N")
-    jump: int | None = _column(int, "Adopted jump j")
+    order: int | None = _column(int, "Order N of the cell that is nearest to pure noise")
+    jump: int | None = _column(int, "Jump j of that cell")
     upper_limit: float | None = _column(float, "Upper limit on sigma, if no value", unit_from="y_unit")
     median: float | None = _column(float, "Median of the values used", unit_from="y_unit")
     y_unit: str = _column(str, "Unit of the values")
@@ -56,10 +57,11 @@ class Row:
     points_total: int | None = _column(int, "Rows in the segment")
     reason: str = _column(str, "Why the status is what it is")
     warnings: str = _column(str, "Warnings that apply, as sentences")
+    rule: int | None = _column(int, "Version of the rule behind the verdict", default=FIRST_RULE)
 
     @classmethod
     def failure(cls, file: str, reason: str) -> Self:
-        return cls(file=file, status=FAILED, reason=" ".join(reason.split()))
+        return cls(file=file, status=FAILED, reason=" ".join(reason.split()), rule=None)
 
     @classmethod
     def of(cls, analysis: Analysis, *, file: str, segment: int = 0) -> Self:
@@ -97,7 +99,12 @@ class Row:
             points_total=analysis.usage.total,
             reason=verdict.reason,
             warnings=" ".join(analysis.diagnostics.warnings),
+            rule=RULE,
         )
+
+    @property
+    def has_old_rule(self) -> bool:
+        return self.status != FAILED and self.rule is not None and self.rule < RULE
 
 
 def measure_file(path: Path, settings: Settings) -> list[Row]:

@@ -8,14 +8,16 @@ from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 
 NOT_MEASURED = "This cannot be measured on these data."
+NO_VALUE = "This needs a value of σ."
+PRESUMED_WHITE = "On these steps the noise is taken to be uncorrelated."
 NO_ERRORS = "The data come with no errors to check."
 
 # For each field of the diagnostics: its title, its lesson, and its warning in a few words.
 HEADINGS = {
     "correlation": ("Correlation", "jump", "Correlated noise"),
     "quoted_errors": ("Quoted errors", "standard-deviation", "Quoted errors differ"),
-    "profile": ("Noise along x", "failures", "Noise changes along x"),
-    "tails": ("Tails", "outliers", "Not Gaussian"),
+    "profile": ("Noise along x", "failures", ""),
+    "tails": ("Tails", "outliers", "Many outliers or coarse steps"),
 }
 
 
@@ -35,8 +37,11 @@ def checks_of(state: State) -> list[Check]:
     def outcome(key: str) -> tuple[str, bool]:
         if found := getattr(state.diagnostics, key):
             return found.message, found.warn
-        has_no_errors = key == "quoted_errors" and state.analysis.series.error is None
-        return NO_ERRORS if has_no_errors else NOT_MEASURED, False
+        if key == "quoted_errors" and state.analysis.series.error is None:
+            return NO_ERRORS, False
+        if state.analysis.verdict.sigma is None:
+            return NO_VALUE, False
+        return PRESUMED_WHITE if key == "correlation" else NOT_MEASURED, False
 
     return [Check(key, *words, *outcome(key)) for key, words in HEADINGS.items() if state.diagnostics]
 

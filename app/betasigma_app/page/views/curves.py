@@ -8,6 +8,7 @@ import numpy as np
 from bokeh.core.property.vectorization import field
 from bokeh.models import AdaptiveTicker, BasicTickFormatter, FixedTicker, MultiLine, Scatter, Segment
 
+import betasigma as bs
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 from betasigma_app.page.theme import palette
@@ -29,6 +30,11 @@ def even_ticks(low: float, high: float) -> list[float]:
         step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
         return [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return sorted({float(f"{tick:.2g}") for tick in np.geomspace(low, high, TICKS)})
+
+
+def _is_correlated(analysis: bs.Analysis) -> bool:
+    """White noise predicts one level for every cell, which needs no curves of its own."""
+    return analysis.predicted is not None and bool(analysis.predicted.max() > 1.05 * analysis.predicted.min())
 
 
 class CurvesView(Templated):
@@ -67,7 +73,8 @@ class CurvesView(Templated):
             ]
             if level
         ]
-        self._draw_lines(x, sigma, [colour for _, colour, _ in keys], levels)
+        predicted = analysis.predicted.T / scale if _is_correlated(analysis) else np.empty((0, orders))
+        self._draw_lines(x, sigma, predicted, [colour for _, colour, _ in keys], levels)
         self._draw_points(x, sigma, error, keys)
         heights = np.concatenate(
             [(sigma - error).ravel(), (sigma + error).ravel(), [level for level, *_ in levels]]
@@ -82,20 +89,23 @@ class CurvesView(Templated):
             keys=[(jump, colour, MARKERS[marker]) for jump, colour, marker in keys],
             adopted=analysis.verdict.sigma is not None,
             truth=bool(self.state.source.true_sigma),
+            predicted=predicted.size > 0,
             cut=top < high,
             colours=colours,
         )
 
     def _draw_lines(
-        self, x: Any, sigma: Any, colours: list[str], levels: list[tuple[float, str, str]]
+        self, x: Any, sigma: Any, predicted: Any, colours: list[str], levels: list[tuple[float, str, str]]
     ) -> None:
         # Lists travel inside the message, where each small array would be sent apart.
         plots.fill(
             self.lines,
-            x=x.tolist() + [[-1, x.shape[1]]] * len(levels),
-            y=sigma.tolist() + [[level, level] for level, *_ in levels],
-            colour=colours + [colour for _, colour, _ in levels],
-            dash=["solid"] * len(colours) + [dash for *_, dash in levels],
+            x=x.tolist() + x[: len(predicted)].tolist() + [[-1, x.shape[1]]] * len(levels),
+            y=sigma.tolist() + predicted.tolist() + [[level, level] for level, *_ in levels],
+            colour=colours + colours[: len(predicted)] + [colour for _, colour, _ in levels],
+            dash=["solid"] * len(colours)
+            + [plots.SHORT_DASHED] * len(predicted)
+            + [dash for *_, dash in levels],
         )
 
     def _draw_points(self, x: Any, sigma: Any, error: Any, keys: list[tuple[int, str, str]]) -> None:

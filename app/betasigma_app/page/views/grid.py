@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import betasigma as bs
-from betasigma.formatting import format_measurement, format_value
+from betasigma.formatting import format_measurement, format_value, with_unit
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.source import Cell
 from betasigma_app.page.state import State
@@ -23,6 +23,7 @@ class Tile:
     order: int
     jump: int
     text: str
+    predicted: str
     label: str
     shade: int
     step: int | None
@@ -57,7 +58,9 @@ class GridView(Templated):
     template = "grid"
     styles = ("grid",)
 
-    def __init__(self, state: State, **layout: Any) -> None:
+    def __init__(self, state: State, *, against_sigma: bool = False, **layout: Any) -> None:
+        """The colour compares each cell with what the noise alone predicts for it, or else with sigma."""
+        self._against_sigma = against_sigma
         super().__init__(state, **layout)
         self.follow(self.update, "analysis", "cell", "chosen_cell")
 
@@ -72,6 +75,7 @@ class GridView(Templated):
             truth="" if truth is None else format_value(truth / 10.0**power),
             adopted=None if verdict.sigma is None else (verdict.order, verdict.jump),
             accepted=None if analysis.published.sigma is None else analysis.published.path[-1],
+            against_sigma=self._against_sigma,
             der_snr=DER_SNR_CELL,
             shown=self.state.cell,
             chosen=self.state.chosen_cell is not None,
@@ -82,10 +86,14 @@ class GridView(Templated):
         sigma, error = (float(each[order, jump - 1]) for each in (analysis.grid.sigma, analysis.grid.error))
         path = analysis.published.path
         step = path.index(cell) + 1 if cell in path else None
-        missing = math.isnan(sigma)
+        missing, unit = math.isnan(sigma), analysis.series.y_unit
+        predicted = (
+            None if missing or analysis.predicted is None else float(analysis.predicted[order, jump - 1])
+        )
         facts = [
-            "too few points" if missing else format_measurement(sigma, error, analysis.series.y_unit),
-            "adopted"
+            "too few points" if missing else format_measurement(sigma, error, unit),
+            f"the noise alone gives {with_unit(format_value(predicted), unit)}" if predicted else "",
+            "nearest to pure noise"
             if analysis.verdict.sigma and cell == (analysis.verdict.order, analysis.verdict.jump)
             else "",
             "DER_SNR's cell" if cell == DER_SNR_CELL else "",
@@ -93,7 +101,10 @@ class GridView(Templated):
         ]
         text = "–" if missing else short_value(sigma / 10.0**power, error / 10.0**power)
         label = f"N = {order}, j = {jump}: {', '.join(filter(None, facts))}"
-        return Tile(order, jump, text, label, shade(sigma / reference), step)
+        scaled = (predicted or 0) / 10.0**power
+        noise = short_value(scaled, scaled * analysis.verdict.error / reference) if predicted else ""
+        ratio = sigma / (predicted if predicted and not self._against_sigma else reference)
+        return Tile(order, jump, text, noise, label, shade(ratio), step)
 
     def do_cell(self, value: str) -> None:
         order, _, jump = value.partition(" ")

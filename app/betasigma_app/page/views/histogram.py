@@ -1,4 +1,4 @@
-"""The betas of one cell against the Gaussian of the adopted sigma: linear, logarithmic or Q-Q."""
+"""The betas of one cell against the Gaussian that the noise alone would give it: linear, logarithmic or Q-Q."""
 
 import math
 from typing import Any
@@ -54,12 +54,17 @@ class HistogramView(Templated):
             found=found,
             sigma=with_unit(format_value(found.sigma), unit) if found.size and found.sigma > 0 else "",
             adopted=state.analysis.verdict.sigma is not None,
-            truth=bool(state.source.true_sigma),
+            truth=bool(self._true_width()),
             colours=colours,
         )
 
+    def _true_width(self) -> float | None:
+        """The true sigma, less what the fitted correlation takes out of this cell."""
+        truth, sigma = self.state.source.true_sigma, self.state.analysis.verdict.sigma
+        return truth * self.state.distribution.sigma / sigma if truth and sigma else None
+
     def _draw_bars(self, scale: float, label: str) -> None:
-        found, truth = self.state.distribution, self.state.source.true_sigma
+        found, truth = self.state.distribution, self._true_width()
         edges = found.edges / scale
         centres = (edges[1:] + edges[:-1]) / 2
         heights = [found.counts, found.gaussian]
@@ -77,7 +82,7 @@ class HistogramView(Templated):
         )
 
     def _draw_quantiles(self, scale: float, label: str) -> None:
-        found, truth = self.state.distribution, self.state.source.true_sigma
+        found, truth = self.state.distribution, self._true_width()
         x, y = found.normal_quantiles, found.sample_quantiles / scale
         ends = np.array(plots.padded(*plots.span(x)))
         plots.clear(self.bars)

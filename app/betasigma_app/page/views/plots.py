@@ -14,7 +14,7 @@ from betasigma.arrays import Floats
 from betasigma.data.series import Series
 
 # Bokeh's named patterns are too fine to tell apart.
-DASHED, DOTTED = "8 5", "2 5"
+DASHED, SHORT_DASHED, DOTTED = "8 5", "3 3", "2 5"
 LONGEST_LINE = 22
 UNICODE_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -1,4 +1,4 @@
-"""The tab of sigma and S/N in a moving window, with the file's own errors."""
+"""The tab of sigma and S/N in a moving window, with the fitted level and the file's own errors."""
 
 from typing import Any
 
@@ -24,6 +24,7 @@ class ProfileView(Templated):
             "adopted": Line(x="x", y="y", line_dash=plots.DASHED, line_width=1.5),
             "truth": Line(x="x", y="y", line_dash=plots.DOTTED, line_width=2),
             "quoted": Line(x="x", y="y", line_width=2),
+            "fitted": Line(x="x", y="y", line_width=2),
         }
         self.sources = {name: plots.add(self.noise, line, "x", "y") for name, line in self.lines.items()}
         self.bars, self.dots = Segment(x0="x", x1="x", y0="low", y1="high"), Scatter(x="x", y="y", size=6)
@@ -43,7 +44,7 @@ class ProfileView(Templated):
             self._draw_snr(profile)
         self.bars.line_color = self.dots.line_color = self.dots.fill_color = colours.data
         for line, colour in zip(
-            self.lines.values(), (colours.text, colours.truth, colours.accent), strict=True
+            self.lines.values(), (colours.text, colours.truth, colours.accent, colours.data), strict=True
         ):
             line.line_color = colour
         self.draw(
@@ -63,6 +64,7 @@ class ProfileView(Templated):
             "adopted": (NOTHING, NOTHING) if sigma is None else (ends, np.full(2, sigma)),
             "truth": self._truth(),
             "quoted": (NOTHING, NOTHING) if profile.quoted is None else (profile.x, profile.quoted),
+            "fitted": (profile.x, profile.fitted),
         }
         for name, (x, level) in lines.items():
             self.sources[name].data = {"x": x, "y": level / scale}

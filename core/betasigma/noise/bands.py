@@ -1,0 +1,66 @@
+"""How a window of points is turned into the power in a few bands of frequency."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.noise.frequencies import FREQUENCIES
+
+# For each length of window, the parameter of its Kaiser taper. A short one cannot afford a narrow taper.
+TAPERS = {64: 10.0, 32: 8.0, 16: 6.0}
+# The lowest bins are kept apart, since the signal changes fastest there.
+_SINGLE_BINS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """For windows of first differences, which keep a strong signal out of the taper's side lobes.
+
+    `gain` is the power that unit white noise gives in each bin of the transform, and `response` the share
+    of that from each fine frequency. `merge` averages bins into bands, which each hold `freedom` independent
+    bins. `width` is each band's share of all frequencies, and `members` says which fine ones it stands for.
+    """
+
+    taper: Floats
+    gain: Floats
+    response: Floats
+    merge: Floats
+    freedom: Floats
+    frequency: Floats
+    members: Floats
+
+    @property
+    def width(self) -> Floats:
+        return np.asarray(self.members.mean(axis=0))
+
+    def log_power(self, power: Floats) -> Floats:
+        """What the bands would measure for the fine spectra along the last axis."""
+        return np.asarray(np.log(power @ self.response.T) @ self.merge.T)
+
+
+@cache
+def bands_for(length: int) -> Bands:
+    taper = np.kaiser(length, TAPERS[length])
+    bins = np.arange(1, length // 2)
+    waves = np.exp(-2j * np.pi * np.outer(bins, np.arange(length)) / length) * taper
+    waves -= np.outer(waves.sum(axis=1), taper / taper.sum())
+    both_signs = np.abs(np.fft.fft(waves, 4 * FREQUENCIES.size)[:, 1::2]) ** 2
+    passed = (both_signs + both_signs[:, ::-1])[:, : FREQUENCIES.size] * np.sin(np.pi * FREQUENCIES) ** 2
+    response = passed / passed.sum(axis=1, keepdims=True)
+    band = np.maximum(np.minimum(bins - 1, (bins + _SINGLE_BINS - 1) // 2), (bins - 1) * (length < 64))
+    in_band = band == np.arange(band[-1] + 1)[:, None]
+    merge = in_band / in_band.sum(axis=1, keepdims=True)
+    frequency = merge @ response @ FREQUENCIES
+    nearest = np.abs(FREQUENCIES[:, None] - frequency).argmin(axis=1)
+    shared_bins = length * (taper**4).sum() / (taper**2).sum() ** 2
+    return Bands(
+        taper=taper,
+        gain=2 * passed.mean(axis=1),
+        response=response,
+        merge=merge,
+        freedom=in_band.sum(axis=1) / shared_bins,
+        frequency=frequency,
+        members=np.eye(frequency.size)[nearest],
+    )

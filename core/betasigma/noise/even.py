@@ -1,0 +1,111 @@
+"""The gauge for even steps, from the readings of the power spectrum."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from betasigma.arrays import Floats, Indices
+from betasigma.noise.bands import Bands
+from betasigma.noise.frequencies import FREQUENCIES, cell_responses, correlation
+from betasigma.noise.gauge import Flaw, Gauge, Spectrum, centre_and_spread
+from betasigma.noise.periodogram import Periodogram
+from betasigma.noise.readings import Readings, weigh_readings
+from betasigma.noise.shapes import WHITE, noise_shapes
+
+# Order 0 would let in a steady slope, which the power spectrum does not see.
+CELLS = [(n, j) for j in range(1, 13) for n in (1, 2, 3, 5, 7, 10, 14) if (n + 1) * j <= 48]
+# Errors in ln(sigma): of any correlated shape, of its correction to a cell, of the part of it that
+# the signal hides, and of the leak taken off.
+_SHAPE_ERROR = 0.03
+_CORRECTION_ERROR = 0.06
+_EDGE_ERROR = 0.07
+_HIDDEN_ERROR = 0.08
+_LEAK_ERROR = 0.25
+# Beyond its error, a leak is a reason to prefer another cell: lines make it uneven.
+_LEAK_DISLIKE = 0.2
+# The variance of ln(biweight) from independent betas, times their number.
+_BIWEIGHT_VARIANCE = 0.58
+# With this probability on red noise, there is no sigma to give.
+_RED = 0.3
+_FAST = 0.2
+_WORST_MISFIT = 2.5
+
+
+def gauge_even(periodogram: Periodogram, runs: Indices) -> Gauge:
+    """`runs` are the unbroken stretches of the data, as `unbroken_runs` gives them."""
+    readings = weigh_readings(periodogram)
+    shapes = noise_shapes()
+    is_red = shapes.is_red[readings.shape]
+    red = float(readings.probability @ is_red)
+    weight = readings.probability if red > _RED else readings.probability * ~is_red / (1 - red)
+    gain, steepness, spread_factor = (table[readings.shape] for table in _shapes_in_cells())
+    noise_power = (1 - readings.signal_share) * np.exp(periodogram.quiet - periodogram.quiet.max())
+    all_power = np.exp(periodogram.quiet + periodogram.excess - periodogram.quiet.max())
+    in_cells = _bands_in_cells(periodogram.bands)
+    leak = np.clip(1 - noise_power @ in_cells.T / (in_cells @ all_power), 0, 0.999)
+    log_factor = np.log((1 - leak) / gain) / 2
+    hidden = (shapes.power[readings.shape] @ periodogram.bands.members * readings.signal_share).sum(axis=1)
+    hidden /= FREQUENCIES.size
+    own_variance = weight @ (
+        (_LEAK_ERROR * np.minimum(leak / (1 - leak), 2)) ** 2
+        + (_CORRECTION_ERROR * np.log(gain) / 2) ** 2
+        + (_EDGE_ERROR * steepness / 2) ** 2
+        + ((_SHAPE_ERROR**2 + (_HIDDEN_ERROR * hidden) ** 2) * (readings.shape != WHITE))[:, None]
+    )
+    chance = _BIWEIGHT_VARIANCE * (weight @ spread_factor) / np.maximum(_counts(runs), 1e-9)
+    between = weight @ (log_factor - weight @ log_factor) ** 2
+    best = int(np.argmin(between + own_variance + chance + _LEAK_DISLIKE * (weight @ leak) ** 2))
+    centre, spread = centre_and_spread(log_factor[:, best], weight)
+    # Readings far from the adopted sigma are in its error, and would only blur the shape that goes with it.
+    near = weight * (np.abs(log_factor[:, best] - centre) <= 2 * spread + 0.02)
+    power = near @ shapes.power[readings.shape] / near.sum()
+    variance = math.exp(2 * centre) * float(in_cells[best] @ all_power)
+    spectrum = _spectrum(periodogram, all_power / variance, power)
+    return Gauge(
+        cell=CELLS[best],
+        factor=math.exp(centre),
+        doubt=math.sqrt(spread**2 + own_variance[best]),
+        chance=math.sqrt(chance[best]),
+        leak=float(weight @ leak[:, best]),
+        flaw=Flaw.RED if red > _RED else _flaw(periodogram, spectrum, readings, red),
+        power=power,
+        correlation_error=centre_and_spread(correlation(shapes.power[readings.shape], 1), weight)[1],
+        spectrum=spectrum,
+    )
+
+
+@cache
+def _shapes_in_cells() -> tuple[Floats, Floats, Floats]:
+    """For each shape and cell: the betas' variance over sigma squared, the power of the shape's width that
+    this goes with, and how many betas are worth one."""
+    power, responses = noise_shapes().power, cell_responses(CELLS)
+    gain = power @ responses.T
+    narrowed = np.gradient(power * FREQUENCIES, FREQUENCIES, axis=1)
+    steepness = narrowed @ responses.T / gain - narrowed.mean(axis=1, keepdims=True)
+    return gain, steepness, FREQUENCIES.size * (power**2 @ (responses**2).T) / gain**2
+
+
+@cache
+def _bands_in_cells(bands: Bands) -> Floats:
+    return cell_responses(CELLS) @ bands.members
+
+
+def _counts(runs: Indices) -> Floats:
+    lengths, repeats = np.unique(runs[1] - runs[0], return_counts=True)
+    reaches = [(order + 1) * jump for order, jump in CELLS]
+    return np.asarray(repeats @ np.maximum(lengths[:, None] - reaches, 0.0))
+
+
+def _spectrum(periodogram: Periodogram, data: Floats, power: Floats) -> Spectrum:
+    bands = periodogram.bands
+    return Spectrum(bands.frequency, data, np.exp(bands.log_power(power)), periodogram.error)
+
+
+def _flaw(periodogram: Periodogram, spectrum: Spectrum, readings: Readings, red: float) -> Flaw | None:
+    peaks, fast = periodogram.peaks, spectrum.frequency > _FAST
+    # The flank of a slower oscillation may reach up here, and does no harm.
+    if peaks.any() and fast[np.argmax(np.where(peaks, spectrum.data, 0))]:
+        variance = float((periodogram.bands.width * (spectrum.data - spectrum.noise))[peaks].sum())
+        return Flaw.OSCILLATION if variance > 1 else Flaw.FAST_PATTERN
+    return Flaw.MISFIT if readings.misfit > _WORST_MISFIT or red > 0.05 else None

@@ -1,0 +1,142 @@
+"""The verdict that follows from the model of the noise. docs/verdict.md describes it."""
+
+import math
+
+import numpy as np
+
+from betasigma.formatting import format_value, with_unit
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import Cell
+from betasigma.method.grid import FEWEST_BETAS as FEWEST_IN_A_CELL
+from betasigma.method.grid import Grid
+from betasigma.method.verdict import Status, Verdict
+from betasigma.noise.frequencies import FREQUENCIES, cell_responses
+from betasigma.noise.gauge import Flaw
+from betasigma.noise.model import NoiseModel
+from betasigma.noise.uneven import FEWEST_BETAS
+
+# In ln(sigma): past the first a value would mislead, and past the second it is only tentative.
+_MOST_DOUBT = 0.25
+_CONFIRMED_ERROR = 0.12
+# Cells wide enough that no smoothing which the model knows takes much noise out of them.
+_WIDE_CELLS = ((1, 8), (1, 13))
+
+_TOO_FEW = f"There are too few usable points (it takes {FEWEST_BETAS + 1} in a row); widen the range."
+_NO_NOISE = "The values hold no measurable noise; check the column and the range."
+_RED = (
+    "The scatter grows with every jump, as for red noise, which has no single σ; "
+    "model that noise, or choose a quieter range."
+)
+_OSCILLATION = (
+    "Something oscillates faster than the sampling resolves, so the scatter may be signal{limit}; "
+    "remove that oscillation, or use data with finer sampling."
+)
+_BLENDED = (
+    "The signal covers the noise at every jump, so the two cannot be told apart{limit}; "
+    "choose a range with fewer sharp features."
+)
+_UNRESOLVED = (
+    "Even the closest points differ by more than noise, so the scatter may be signal{limit}; "
+    "fold the data on the star's period, or use data with finer sampling."
+)
+
+
+def judge(model: NoiseModel | None, grid: Grid, unit: str) -> Verdict:
+    """The grid only names the cell to show: the value does not depend on it."""
+    if model is None:
+        enough = grid.size[0, 0] >= FEWEST_BETAS
+        return Verdict(status=Status.INSUFFICIENT, reason=_NO_NOISE if enough else _TOO_FEW)
+    if _is_rounding(model):
+        return Verdict(status=Status.INSUFFICIENT, reason=_NO_NOISE)
+    if model.flaw is Flaw.RED:
+        return Verdict(status=Status.INCONSISTENT, reason=_RED)
+    if model.flaw is Flaw.OSCILLATION:
+        return _with_limit(model, _OSCILLATION, unit)
+    if model.doubt > _MOST_DOUBT + model.gaussian_chance:
+        return _with_limit(model, _BLENDED if model.windows.x is None else _UNRESOLVED, unit)
+    reservation = _reservation(model)
+    order, jump = _purest_cell(model, grid)
+    return Verdict(
+        status=Status.TENTATIVE if reservation else Status.CONSISTENT,
+        reason=f"{_finding(model)}{reservation or _confirmation(model)}.",
+        sigma=model.sigma,
+        error=model.sigma * model.error,
+        order=order,
+        jump=jump,
+    )
+
+
+def _is_rounding(model: NoiseModel) -> bool:
+    """Whether the highest order leaves only the last digits of the values."""
+    y = model.windows.y
+    middle = slice(max(y.size // 2 - 500, 0), y.size // 2 + 500)
+    smallest = 8 * np.finfo(float).eps * np.nanmax(np.abs(y[:: y.size // 500 + 1]), initial=0)
+    left = model.windows.part(middle).kept_betas(7, 1)
+    return model.sigma <= smallest or (left.size > FEWEST_BETAS and 0 < np.abs(left).max() <= smallest)
+
+
+def _with_limit(model: NoiseModel, reason: str, unit: str) -> Verdict:
+    """White noise is whole in every cell, and correlated noise only in a wide one. Signal can only add."""
+    windows = Windows.over(model.layout, "shifted")
+    if model.windows.x is None:
+        limit = 1.1 * max(_bound(model, windows, cell) for cell in _WIDE_CELLS)
+    else:
+        limit = _bound(model, windows, (1, 1))
+    if not limit:
+        return Verdict(status=Status.INCONSISTENT, reason=reason.format(limit=""))
+    text = f", and there is only an upper limit of {with_unit(format_value(limit), unit)}"
+    return Verdict(status=Status.INCONSISTENT, reason=reason.format(limit=text), upper_limit=limit)
+
+
+def _bound(model: NoiseModel, windows: Windows, cell: Cell) -> float:
+    """The cell's width with three errors on top, or 0 if it has too few betas."""
+    betas = windows.kept_betas(*cell)
+    independent = betas.size / (cell[1] * (cell[0] + 2) / 2)
+    return model.width(betas) * (1 + 3 / math.sqrt(independent)) if betas.size >= FEWEST_BETAS else 0.0
+
+
+def _finding(model: NoiseModel) -> str:
+    if model.is_sparse:
+        return "The values are sparse counts, so σ is their standard deviation"
+    if not model.is_correlated:
+        return "The noise is white"
+    return f"The noise is correlated ({model.correlation:.2f} between neighbours), so σ is corrected for that"
+
+
+def _reservation(model: NoiseModel) -> str:
+    """Why the value is only tentative, as the end of a sentence."""
+    if model.flaw is Flaw.FAST_PATTERN:
+        return ", but a weak, fast pattern lies on top of it, which σ leaves out"
+    if model.flaw is Flaw.MISFIT:
+        return ", but the model does not explain the whole power spectrum"
+    if model.chance > _CONFIRMED_ERROR or (model.is_presumed_white and model.windows.x is None):
+        sparse = "" if model.windows.x is None else ", and the scatter may be signal that they do not resolve"
+        return f", as far as so few points in a row can show{sparse}"
+    if model.is_leaky or model.doubt > _CONFIRMED_ERROR:
+        return ", but signal leaks into every cell, so some of the scatter may be signal"
+    if model.error > _CONFIRMED_ERROR:
+        return ", but it is far from one Gaussian, so σ is only a typical value"
+    return ""
+
+
+def _confirmation(model: NoiseModel) -> str:
+    if model.is_presumed_white:
+        return "; on these uneven steps, some of the scatter may be signal that is too fast to resolve"
+    return "; with the signal's leak, this explains the whole grid"
+
+
+def _purest_cell(model: NoiseModel, grid: Grid) -> Cell:
+    """The cell on show that has the least signal, loses the least noise, and has the most betas."""
+    orders, columns = np.nonzero(grid.size >= min(FEWEST_IN_A_CELL, grid.size[0, 0]))
+    if (spectrum := model.spectrum) is None:
+        return min(model.pieces[0].gauge.cell[0], int(orders[columns == 0].max())), 1
+    cells = list(zip(orders.tolist(), (columns + 1).tolist(), strict=True))
+    responses = cell_responses(cells)
+    signal = np.maximum(spectrum.data - spectrum.noise * np.exp(2 * spectrum.error), 0)
+    nearest = np.abs(FREQUENCIES[:, None] - spectrum.frequency).argmin(axis=1)
+    noise = responses @ model.power
+    leak, loss = np.log1p(responses @ signal[nearest] / noise) / 2, np.log(noise) / 2
+    # A steady slope, which the spectrum does not show, leaks into order 0.
+    leak += orders == 0
+    chance = (orders + 1.5) ** 0.5 * 0.6 / np.maximum(grid.size[orders, columns], 1)
+    return cells[int(np.argmin((2 * leak) ** 2 + (0.3 * loss) ** 2 + chance))]

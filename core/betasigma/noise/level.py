@@ -1,0 +1,140 @@
+"""The level of the noise at each point: a pattern that follows the flux, times a smooth change along x."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from betasigma.arrays import Floats, Indices
+from betasigma.noise.model import NoiseModel
+
+_PROBE = 12_000
+_FREEDOM_IN_A_BLOCK = 16
+_MOST_BLOCKS = 256
+# In log-likelihood: what each degree of freedom along x must gain, and what a pattern must.
+_FREEDOM_COST = 1.5
+_PATTERN_COST = 4.0
+# A squared beta beyond this many variances counts only by its logarithm.
+_OUTLYING = 12.0
+# The background's share of the variance at the typical flux, as a multiple of the photons' own.
+_BACKGROUNDS = (30, 10, 3, 1, 0.3, 0.1, 0.01)
+# A magnitude's variance grows by these factors e for each unit: with photon noise, and with sky noise.
+_MAGNITUDE_GROWTH = (0.4 * math.log(10), 0.8 * math.log(10))
+_WIDEST_MAGNITUDES = 30
+# The flux is smoothed until it has this S/N, so that the level does not follow the noise itself.
+_FLUX_SNR = 25
+_WIDEST_SMOOTHING = 101
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """`sigma` holds a value for each slot of the model. `cost` is the negative log-likelihood, with penalties."""
+
+    sigma: Floats
+    follows_flux: bool
+    follows_x: bool
+    cost: float
+
+
+def fit_level(model: NoiseModel) -> Level:
+    flux = _smooth_flux(model)
+    slots = _probe(model)
+    typical = float(np.median(flux[slots]))
+    photons = np.maximum(flux, 0) / max(typical, model.sigma)
+    in_betas = model.propagate(photons)
+    rises = [each for each in _MAGNITUDE_GROWTH if np.nanmax(flux) - np.nanmin(flux) < _WIDEST_MAGNITUDES]
+    costs = [
+        _cost(model, slots, 1.0),
+        *(_cost(model, slots, each + in_betas[slots]) + _PATTERN_COST for each in _BACKGROUNDS),
+        *(_cost(model, slots, np.exp(each * (flux[slots] - typical))) + 2 * _PATTERN_COST for each in rises),
+    ]
+    best = int(np.argmin(costs))
+    if best == 0:
+        pattern = seen = np.ones(flux.size)
+    elif best <= len(_BACKGROUNDS):
+        pattern, seen = _BACKGROUNDS[best - 1] + photons, _BACKGROUNDS[best - 1] + in_betas
+    else:
+        pattern = seen = np.exp(rises[best - len(_BACKGROUNDS) - 1] * (flux - typical))
+    sigma, follows_x = _scaled(model, pattern, seen)
+    return Level(sigma, best > 0, follows_x, costs[best])
+
+
+def _probe(model: NoiseModel) -> Indices:
+    stride = model.noise.size // _PROBE + 1
+    return np.flatnonzero(~np.isnan(model.noise[::stride])) * stride
+
+
+def _smooth_flux(model: NoiseModel) -> Floats:
+    y = model.layout.spread(model.layout.points.y)
+    typical = abs(float(np.median(model.layout.points.y[:: y.size // _PROBE + 1])))
+    reach = int(min((_FLUX_SNR * model.sigma / max(typical, model.sigma)) ** 2 + 1.8, _WIDEST_SMOOTHING)) // 2
+    if not reach:
+        return y
+    present = ~np.isnan(model.windows.y)
+    sums, counts = (_running_sum(each, reach) for each in (np.where(present, y - typical, 0), present * 1.0))
+    smooth = typical + sums / np.maximum(counts, 1)
+    # A narrow emission line needs no smoothing, and would not survive it.
+    return np.asarray(np.maximum(smooth, y - 4 * model.sigma))
+
+
+def _running_sum(values: Floats, reach: int) -> Floats:
+    total = np.cumsum(np.pad(values, (reach + 1, reach)))
+    return np.asarray(total[2 * reach + 1 :] - total[: -2 * reach - 1])
+
+
+def _cost(model: NoiseModel, slots: Indices, pattern: Floats | float) -> float:
+    squares = (model.noise[slots] / model.sigma) ** 2 / pattern
+    overlap = _overlap(model, slots.size)
+    places, log_level, freedom = _along_x(squares, overlap, robust=not model.is_sparse)
+    variance = np.exp(np.interp(np.arange(slots.size), places, log_level))
+    ratio = squares / variance
+    tamed = ratio if model.is_sparse else np.minimum(ratio, _OUTLYING) + _OUTLYING * _log_beyond(ratio)
+    return float((np.log(variance * pattern) + tamed).sum()) / (2 * overlap) + _FREEDOM_COST * freedom
+
+
+def _log_beyond(ratio: Floats) -> Floats:
+    return np.asarray(np.log(np.maximum(ratio / _OUTLYING, 1)))
+
+
+def _scaled(model: NoiseModel, pattern: Floats, seen: Floats) -> tuple[Floats, bool]:
+    """`seen` is the pattern as the betas see it, each through its window."""
+    slots = np.flatnonzero(~np.isnan(model.noise + seen))
+    squares = (model.noise[slots] / model.sigma) ** 2 / seen[slots]
+    places, log_level, freedom = _along_x(squares, _overlap(model, slots.size), robust=not model.is_sparse)
+    level = np.interp(np.arange(pattern.size), slots[places.astype(np.intp)], np.exp(log_level))
+    return model.sigma * np.sqrt(level * pattern), freedom > 1
+
+
+def _overlap(model: NoiseModel, count: int) -> float:
+    """How many of these betas are worth one independent Gaussian draw."""
+    return max(2 * count * (model.chance if model.is_sparse else model.gaussian_chance) ** 2, 1)
+
+
+def _along_x(squares: Floats, overlap: float, *, robust: bool) -> tuple[Floats, Floats, float]:
+    """The middles of equal blocks, the smoothed logarithm of their mean, and the degrees of freedom in that."""
+    count = min(2 ** max(int(math.log2(squares.size / overlap / _FREEDOM_IN_A_BLOCK)), 0), _MOST_BLOCKS)
+    edges = np.linspace(0, squares.size, count + 1).astype(np.intp)
+    sizes = np.diff(edges)
+    means = np.add.reduceat(squares, edges[:-1]) / sizes
+    for _ in range(2 * robust):
+        means = np.add.reduceat(np.minimum(squares, np.repeat(_OUTLYING * means, sizes)), edges[:-1]) / sizes
+    variance = 2 * overlap * count / squares.size
+    logs = np.log(np.maximum(means, means.mean() * 1e-6 or 1)) + variance / 2 * (count > 1)
+    modes, filters = _smoothers(count)
+    amplitudes = logs @ modes
+    freedom = filters.sum(axis=1)
+    cost = ((1 - filters) ** 2 @ amplitudes**2) / (2 * variance) + _FREEDOM_COST * freedom + (freedom > 1)
+    best = int(np.argmin(cost))
+    return (edges[:-1] + edges[1:] - 1) / 2, modes @ (filters[best] * amplitudes), float(freedom[best])
+
+
+@cache
+def _smoothers(count: int) -> tuple[Floats, Floats]:
+    """The modes of a stiff rod, and how much of each is kept: by a constant, a line, and ever softer rods."""
+    bends = np.diff(np.eye(count), 2, axis=0)
+    stiffness, modes = np.linalg.eigh(bends.T @ bends)
+    straight = np.linalg.qr(np.vander(np.arange(count), min(count, 2), increasing=True))[0]
+    modes[:, :2], stiffness[:2] = straight, 0
+    rods = 1 / (1 + np.geomspace(float(count) ** 4, 0.01, 24)[:, None] * stiffness)
+    return modes, np.vstack([np.arange(count) == 0, rods])

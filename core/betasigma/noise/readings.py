@@ -1,0 +1,171 @@
+"""A reading is one shape of the noise with one leak of the signal. Weigh all that the data allow."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from betasigma.arrays import Floats, Indices
+from betasigma.noise.bands import Bands
+from betasigma.noise.frequencies import cell_responses
+from betasigma.noise.leaks import Leaks, signal_leaks
+from betasigma.noise.periodogram import SKEW_JUMPS, Periodogram
+from betasigma.noise.shapes import WHITE, noise_shapes
+
+# How far real noise strays from a shape, in ln(power): anywhere; for each step to the next band, since
+# an edge drifts along x; and for each factor e that a roll-off has fallen below its shelf.
+_TOLERANCE = 0.04
+_STEP_TOLERANCE = 0.25
+_DEPTH_TOLERANCE = 0.03
+_DEPTH_GROWTH = 0.009
+# Skew of the betas: the spread among signals and among noises. Some noises are of few photons, and skewed.
+_SIGNAL_SKEW = 0.5
+_NOISE_SKEW = 0.03
+_COUNTS_SKEW = 0.25
+_COUNTS_SHARE = 0.03
+_SKEW_TOLERANCE = 0.015
+# Unevenness between windows: the mean and the spread among signals, and the spread among noises.
+_SIGNAL_UNEVENNESS = 2.2
+_SIGNAL_UNEVENNESS_SPREAD = 1.4
+_NOISE_UNEVENNESS = 0.15
+_UNEVENNESS_TOLERANCE = 0.1
+_UNEVENNESS_WEIGHT = 0.5
+# Instruments sample their lines, so a signal that reaches past this share of the bandwidth is less common.
+_USUAL_REACH = 0.55
+_REACH_PENALTY = 2.0
+_NEGLIGIBLE = 10.0
+_MOST_READINGS = 400
+_IGNORED = 1e4
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """For each reading its `probability`, its row among the noise's shapes, and the signal's share of each band.
+
+    `misfit` is the chi-squared of the most probable one, over the number of bands.
+    """
+
+    probability: Floats
+    shape: Indices
+    signal_share: Floats
+    misfit: float
+
+
+def weigh_readings(periodogram: Periodogram) -> Readings:
+    bands, peaks = periodogram.bands, periodogram.peaks
+    shapes, leaks = noise_shapes(), signal_leaks(bands)
+    variance = _variance(periodogram) + _IGNORED * peaks
+    tried_shapes = _possible_shapes(periodogram, variance)
+    tried = _possible_leaks(np.where(peaks, np.inf, periodogram.quiet), leaks, variance)
+    share = np.where(peaks, 1, leaks.share[tried])
+    noise = periodogram.quiet - leaks.lift[tried]
+    variances = variance + leaks.variance[tried] + _roll_off_variance(noise, share)
+    chi_squared, log_volume = _fit(noise, 1 / variances, leaks.play[tried], _log_shapes(bands)[tried_shapes])
+    by_leak = leaks.log_prior[tried] - log_volume + _shape_of_the_betas(periodogram, share)
+    overreach = np.maximum(leaks.reach[tried, None] / shapes.bandwidth[tried_shapes] - _USUAL_REACH, 0)
+    log_weight = (
+        by_leak[:, None] + shapes.log_prior[tried_shapes] - _REACH_PENALTY * overreach - chi_squared / 2
+    )
+    kept, probability = _most_probable(log_weight.ravel())
+    leak, shape = np.divmod(kept, tried_shapes.size)
+    misfit = float(chi_squared.flat[kept[probability.argmax()]]) / np.count_nonzero(~peaks)
+    return Readings(probability, tried_shapes[shape], share[leak], misfit)
+
+
+@cache
+def _log_shapes(bands: Bands) -> Floats:
+    return bands.log_power(noise_shapes().power)
+
+
+def _variance(periodogram: Periodogram) -> Floats:
+    steps = np.pad(np.abs(np.diff(periodogram.quiet)), 1)
+    step = np.maximum(np.maximum(steps[1:], steps[:-1]) - 2 * periodogram.error, 0)
+    edge = _STEP_TOLERANCE * step * (0.57 + 3 * periodogram.bands.frequency)
+    return np.asarray(periodogram.error**2 + _TOLERANCE**2 + edge**2)
+
+
+def _falls(rest: Floats, margin: Floats) -> Indices:
+    """The rows that nowhere rise beyond the margin. No other part of a reading could make up for a rise."""
+    return np.flatnonzero(np.all(rest - margin <= np.minimum.accumulate(rest + margin, axis=1), axis=1))
+
+
+def _possible_shapes(periodogram: Periodogram, variance: Floats) -> Indices:
+    shapes = _log_shapes(periodogram.bands)
+    margin = 3 * np.sqrt(variance) + (shapes[:, :1] - shapes) / 4
+    return np.union1d(_falls(periodogram.quiet - shapes, margin), [WHITE])
+
+
+def _possible_leaks(power: Floats, leaks: Leaks, variance: Floats) -> Indices:
+    margin = 3 * np.sqrt(variance) + 2 * np.sqrt(leaks.variance) + np.abs(leaks.play).sum(axis=1)
+    return _falls(np.minimum.accumulate(power) - leaks.lift, margin)
+
+
+def _roll_off_variance(noise: Floats, share: Floats) -> Floats:
+    shelf = np.maximum.accumulate(np.where(share < 0.8, noise, -np.inf), axis=1)
+    depth = np.maximum(shelf - noise, 0)
+    return np.asarray((depth * (_DEPTH_TOLERANCE + _DEPTH_GROWTH * depth)) ** 2)
+
+
+def _fit(noise: Floats, weight: Floats, play: Floats, shapes: Floats) -> tuple[Floats, Floats]:
+    """Chi-squared for each leak and shape, and for each leak the logarithm of the room that it had.
+
+    The noise's level and the leak's play enter linearly, so both are integrated out exactly.
+    """
+    noise = noise - (noise * weight).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
+    directions = np.concatenate([np.ones_like(noise)[:, None], play], axis=1)
+    weighted = directions * weight[:, None]
+    root = np.linalg.cholesky(weighted @ directions.mT + np.diag([0, 1, 1, 1]))
+    projector = np.linalg.inv(root) @ weighted
+    absorbed = (projector.reshape(-1, noise.shape[1]) @ shapes.T).reshape(len(noise), 4, -1)
+    absorbed -= projector @ noise[:, :, None]
+    chi_squared = np.hstack([weight, -2 * weight * noise]) @ np.hstack([shapes**2, shapes]).T
+    chi_squared += (weight * noise**2).sum(axis=1, keepdims=True)
+    chi_squared -= np.einsum("lds,lds->ls", absorbed, absorbed)
+    return chi_squared, np.log(np.einsum("ldd->ld", root)).sum(axis=1) - np.log(weight).sum(axis=1) / 2
+
+
+def _shape_of_the_betas(periodogram: Periodogram, share: Floats) -> Floats:
+    """The log-likelihood of each leak. Lines are one-sided and come in clumps, and noise does neither."""
+    if periodogram.skew is None or periodogram.unevenness is None:
+        return np.zeros(len(share))
+    in_cells = _skew_cells(periodogram.bands) * np.exp(periodogram.quiet - periodogram.quiet.max())
+    skewed = (share @ in_cells.T / in_cells.sum(axis=1)) ** 1.5
+    chance = 4 * np.sqrt(SKEW_JUMPS) / periodogram.points + _SKEW_TOLERANCE**2
+    variance, alike = chance + (_SIGNAL_SKEW * skewed) ** 2, np.ones((len(share), 1, len(SKEW_JUMPS)))
+    by_skew = np.logaddexp(
+        _log_density(periodogram.skew * alike[:, 0], variance, _NOISE_SKEW * alike),
+        _log_density((periodogram.skew - _COUNTS_SKEW) * alike[:, 0], variance, _COUNTS_SKEW / 2 * alike)
+        + np.log(_COUNTS_SHARE),
+    )
+    by_unevenness = _log_density(
+        periodogram.unevenness - _SIGNAL_UNEVENNESS * share,
+        (1.5 * periodogram.error) ** 2 + _UNEVENNESS_TOLERANCE**2 + _IGNORED * periodogram.peaks,
+        np.stack([np.full_like(share, _NOISE_UNEVENNESS), _SIGNAL_UNEVENNESS_SPREAD * share], axis=1),
+    )
+    return by_skew + _UNEVENNESS_WEIGHT * by_unevenness
+
+
+@cache
+def _skew_cells(bands: Bands) -> Floats:
+    return cell_responses([(1, jump) for jump in SKEW_JUMPS]) @ bands.members
+
+
+def _log_density(values: Floats, variance: Floats, play: Floats) -> Floats:
+    """Of each row, for independent normal errors and shared ones along the directions in `play`."""
+    variance = np.broadcast_to(variance, values.shape)
+    weighted = play / variance[:, None]
+    normal = weighted @ play.mT + np.eye(play.shape[1])
+    pull = weighted @ values[:, :, None]
+    absorbed = (pull * np.linalg.solve(normal, pull)).sum(axis=(1, 2))
+    total = (values**2 / variance + np.log(variance)).sum(axis=1) - absorbed + np.linalg.slogdet(normal)[1]
+    return np.asarray(-total / 2)
+
+
+def _most_probable(log_weight: Floats) -> tuple[Indices, Floats]:
+    """The readings that matter. Where they are many, an even draw from their distribution stands for them."""
+    best = log_weight.max()
+    kept = np.flatnonzero(log_weight > best - _NEGLIGIBLE)
+    cumulative = np.cumsum(np.exp(log_weight[kept] - best))
+    places = (np.arange(_MOST_READINGS) + 0.5) / _MOST_READINGS * cumulative[-1]
+    drawn, counts = np.unique(np.searchsorted(cumulative, places), return_counts=True)
+    return kept[drawn], counts / _MOST_READINGS

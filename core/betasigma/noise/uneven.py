@@ -1,0 +1,143 @@
+"""The gauge for irregular times, and for series too short for a power spectrum.
+
+Nothing was resampled, so the noise is white. The signal leaks into a window by how widely its points are
+spread, so the betas are sorted by that span, and the noise is the floor that the narrowest come down to.
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from betasigma.arrays import Floats
+from betasigma.method.betas import Windows
+from betasigma.method.covariance import covariance_for
+from betasigma.method.estimators import measure
+from betasigma.method.weights import divided_difference_weights, lengths, window_indices
+from betasigma.noise.gauge import Flaw, Gauge, centre_and_spread
+from betasigma.noise.outliers import local_width, over_blocks
+
+FEWEST_BETAS = 12
+_ORDERS = (0, 1, 2, 3, 5, 7)
+_PROBE = 6000
+_LEVEL_BLOCK = 100
+_FEWEST_IN_A_GROUP = 16
+# Shares of the windows at which a group ends. They are small at first, since the narrowest matter most.
+_GROUP_ENDS = (1 / 256, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4)
+_NO_SIGNAL = 0.5
+# A floor is taken to be less common, by this power, the deeper it lies under the narrowest group.
+_BURIED = 1.0
+_LEAK_DISLIKE = 0.15
+_SURE = 3.0
+_TOLERANCE = 0.01
+_LEAK_SCATTER = 0.15
+# The excess kurtosis of a sine is -1.5. That of betas from any noise, even a uniform one, is above this.
+_LIGHTEST_TAILS = -0.6
+
+
+def gauge_uneven(windows: Windows, estimator: str) -> Gauge | None:
+    """At the order whose floor is surest to be low, since signal only adds. None if there are too few points."""
+    x = np.arange(float(windows.y.size)) if windows.x is None else windows.x
+    fits = [fit for order in _ORDERS if (fit := _fit(x, windows.y, order, estimator))]
+    if not fits:
+        return None
+    _, gauge = min(fits, key=lambda fit: fit[0])
+    size = windows.counts(gauge.cell[0], 1)[-1]
+    variance = covariance_for("biweight", "shifted", windows.x).between(gauge.cell, gauge.cell)
+    return replace(gauge, chance=math.sqrt(variance / size))
+
+
+def _fit(x: Floats, y: Floats, order: int, estimator: str) -> tuple[float, Gauge] | None:
+    """The gauge of one order, after an upper bound on the logarithm of its sigma."""
+    betas, spans = _betas_and_spans(x, y, order, 1)
+    if betas.size < FEWEST_BETAS + 6 * order or not (width := measure(betas, estimator)[0]):
+        return None
+    # Seasons differ in both cadence and noise, which is no leak.
+    level = np.nan_to_num(local_width(betas, _LEVEL_BLOCK), nan=width) if estimator != "mv" else np.ones(1)
+    betas = betas / over_blocks(level, betas.size)
+    groups = _groups(betas, spans)
+    wide, wide_spans = _betas_and_spans(x, y, order, 2)
+    if wide.size >= max(FEWEST_BETAS, level.size) and np.median(wide_spans) > groups[-1][1]:
+        groups.append((wide / over_blocks(level, wide.size), float(np.median(wide_spans))))
+    whole = measure(betas, estimator)[0]
+    widths = np.log([measure(group, estimator)[0] / whole or 1 for group, _ in groups])
+    per_beta = 0.55 * (order + 1.4)
+    log_factor, doubt = _floor(
+        widths,
+        np.array([span for _, span in groups]),
+        per_beta / np.array([group.size for group, _ in groups]),
+        per_beta / betas.size,
+        order,
+    )
+    light = _kurtosis(betas / whole) < _LIGHTEST_TAILS - math.sqrt(24 * per_beta / betas.size)
+    gauge = Gauge(
+        cell=(order, 1),
+        factor=math.exp(log_factor),
+        doubt=doubt,
+        chance=math.sqrt(per_beta / betas.size),
+        leak=-math.expm1(2 * log_factor),
+        flaw=Flaw.OSCILLATION if light and log_factor > -0.2 else None,
+    )
+    narrowest = widths[0] + _SURE * math.sqrt(per_beta / groups[0][0].size)
+    bound = min(log_factor + 1.5 * math.hypot(doubt, gauge.chance), narrowest)
+    return math.log(width) + bound + _LEAK_DISLIKE * min(gauge.leak, 0.5), gauge
+
+
+def _betas_and_spans(x: Floats, y: Floats, order: int, jump: int) -> tuple[Floats, Floats]:
+    """An even subsample of the betas, and the logarithm of the geometric mean distance within each window."""
+    indices = window_indices(np.arange(0, y.size - jump * (order + 1), y.size // _PROBE + 1), order, jump)
+    indices = indices[:, ~np.isnan(y[indices]).any(axis=0)]
+    positions, values = x[indices], y[indices]
+    extent = positions[-1] - positions[0]
+    weights = divided_difference_weights((positions - positions[0]) / extent)
+    length = lengths(weights)
+    betas = np.einsum("kw,kw->w", weights, values - values[0]) / length
+    return betas, np.log(extent) - np.log(length) / (order + 1)
+
+
+def _groups(betas: Floats, spans: Floats) -> list[tuple[Floats, float]]:
+    order = np.argsort(spans, kind="stable")
+    ends = [0]
+    for end in (int(share * betas.size) for share in _GROUP_ENDS):
+        ends += [end] if min(end - ends[-1], betas.size - end) >= _FEWEST_IN_A_GROUP else []
+    return [(betas[group], float(spans[group[group.size // 2]])) for group in np.split(order, ends[1:])]
+
+
+@cache
+def _leak_grid() -> list[Floats]:
+    """Where the leak sets in, between the narrowest and the widest group; its ceiling; and its steepness."""
+    axes = (np.linspace(0, 1, 16), np.geomspace(0.15, 3e4, 14), (0, 0.4, 1))
+    return [each.reshape(-1, 1) for each in np.meshgrid(*map(np.asarray, axes))]
+
+
+def _floor(
+    widths: Floats, spans: Floats, variance: Floats, whole_variance: float, order: int
+) -> tuple[float, float]:
+    """The logarithm of the floor over the width of all betas, and its error.
+
+    Each reading is a leak that grows as a power of the span, up to a ceiling. One that has reached its
+    ceiling at the narrowest span looks just like noise, and is not among them.
+    """
+    place, ceiling, steepness = _leak_grid()
+    knee = spans[0] + 0.3 + place * (spans[-1] - spans[0] + 1.5)
+    power = 1.5 + steepness * (2 * order + 0.5)
+    ratio = np.vstack([np.zeros(spans.size), ceiling / (1 + np.exp(np.minimum(power * (knee - spans), 200)))])
+    lift = np.log1p(ratio) / 2
+    weight = 1 / (variance + _TOLERANCE**2 + (_LEAK_SCATTER * np.minimum(lift, 1 + lift / 2)) ** 2)
+    total = weight.sum(axis=1)
+    floor = (weight * (widths - lift)).sum(axis=1) / total
+    misfit = (weight * (widths - lift - floor[:, None]) ** 2 - np.log(weight)).sum(axis=1) + np.log(total)
+    probability = np.exp((misfit.min() - misfit) / 2) * np.r_[_NO_SIGNAL, np.full(place.size, 1 / place.size)]
+    probability /= (1 + ratio[:, 0]) ** _BURIED
+    probability /= probability.sum()
+    # Without a leak the floor is the width of all betas, which needs no fit.
+    leaks = lift[:, -1] > 0.02
+    centre, spread = centre_and_spread(np.where(leaks, np.minimum(floor, 0), 0), probability)
+    scatter = probability @ (np.maximum(1 / total - whole_variance, 0) * (lift[:, -2:].mean(axis=1) > 0.1))
+    return centre, math.sqrt(spread**2 + scatter)
+
+
+def _kurtosis(values: Floats) -> float:
+    squares = np.minimum(values**2, 16)
+    return float(np.mean(squares**2) / np.mean(squares) ** 2 - 3)
