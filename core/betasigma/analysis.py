@@ -109,7 +109,7 @@ class Analysis:
 
     @cached_property
     def power_spectrum(self) -> PowerSpectrum | None:
-        """The data's power spectrum and the fitted noise's. None on irregular times, or with too few points."""
+        """Of the data and of the fitted noise. None on irregular times, or with too few points."""
         if self._model is None or self.verdict.status is Status.INSUFFICIENT:
             return None
         return power_spectrum(self._model, has_value=self.verdict.sigma is not None)
@@ -202,7 +202,7 @@ def analyze_series(series: Series, options: Options, *, brief: bool = False) -> 
         options=options,
         usage=usage,
         grid=grid,
-        verdict=judge(model, grid, series.y_unit),
+        verdict=judge(model, grid.size, series.y_unit),
         published=published_search(grid, options),
         median=level,
         der_snr_sigma=der_snr_sigma(layout),

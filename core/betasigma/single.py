@@ -74,8 +74,9 @@ def der_snr(y: object) -> float:
 
 
 def der_snr_sigma(layout: Layout) -> float | None:
-    betas = Windows(layout.spread(layout.points.y), None, "shifted").kept_betas(1, 2)
-    return measure(betas, "robust")[0] if betas.size else None
+    sums, norm = next(Windows(layout.spread(layout.points.y), None, "shifted").column([1], 2))
+    kept = sums if layout.slots is None else sums[~np.isnan(sums)]
+    return measure(kept, "robust")[0] / norm if kept.size else None
 
 
 def _sampling(y: object, x: object) -> str:

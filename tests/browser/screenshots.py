@@ -21,9 +21,10 @@ PROJECTOR = {"width": 1024, "height": 768}
 
 # For each picture: its link and its window.
 PICTURES = {
-    "dashboard": ("example=line-rich&from=5166&to=5206", DESKTOP),
+    "dashboard": ("example=merged&from=5478&to=5522", DESKTOP),
     "dashboard-dark": ("example=flares&histogram=log&theme=dark", DESKTOP),
     "noise-along-x": ("example=blaze&tab=profile", DESKTOP),
+    "power-spectrum": ("example=merged&tab=power", DESKTOP),
     "survey": ("tab=survey", DESKTOP),
     "export": ("tab=export", DESKTOP),
     "lesson": ("tab=learn&lesson=one-beta&present=1", PROJECTOR),

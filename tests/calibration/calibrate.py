@@ -2,10 +2,13 @@
 
 import argparse
 import math
+import os
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from pathlib import Path
 
+from tests.calibration import real
 from tests.calibration.families import EVERY_FAMILY, HOPELESS
 from tests.calibration.scoring import run_family
 
@@ -42,12 +45,21 @@ def print_table(size, results):
     print(f"\nOn white noise the median error is {white.width_over_ideal:.2f} x sigma / sqrt(2n).")
 
 
+def real_misses():
+    if not (folder := os.environ.get("BETASIGMA_REAL_DATA")):
+        print("BETASIGMA_REAL_DATA is not set, so the real data are left out.")
+        return []
+    windows = real.measure_windows(Path(folder).resolve().parent / "truth")
+    real.print_windows(windows)
+    return real.tally(windows).misses() + real.report_whole_files(Path(folder))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=400)
     parser.add_argument("--sizes", type=int, nargs="+", default=[300, 3000, 30000])
     args = parser.parse_args()
-    misses = []
+    misses = real_misses()
     with ProcessPoolExecutor() as pool:
         for size in args.sizes:
             run = partial(run_family, size=size, trials=args.trials)

@@ -82,8 +82,8 @@ def _describe(summary: Summary, output: Path) -> list[str]:
     lines = [f"Wrote {rows} for {_count(summary.files, 'file')}{earlier} to {output}: {statuses}."]
     if summary.old_rule:
         lines.append(
-            f"{_count(summary.old_rule, 'row')} came from the old rule for the verdict, which has been corrected "
-            "since; the column rule marks each with 1. Pass --overwrite to measure every file again."
+            f"{_count(summary.old_rule, 'row')} came from the old rule for the verdict, which has been "
+            "corrected since; the column rule has 1 for each. Pass --overwrite to measure them again."
         )
     if failed := summary.statuses[FAILED]:
         lines.append(f"{_count(failed, 'file')} failed:")

@@ -10,7 +10,8 @@ from betasigma.noise.model import NoiseModel
 class PowerSpectrum:
     """`frequency` is in cycles a point. Powers are in the square of y's unit: white noise has sigma squared.
 
-    `power` is that of a typical stretch of the data, with its standard `error`. `noise` is None without a value.
+    `power` is that of a typical stretch of the data, with its standard `error`. `noise` is None where the
+    verdict has no value.
     """
 
     frequency: Floats

@@ -28,7 +28,7 @@ class QuotedErrors:
 
 
 def quoted_noise(series: Series, model: NoiseModel) -> Floats | None:
-    """The width that the file's errors predict for the model's noise in each slot, NaN where one is unusable."""
+    """The width that the file's errors predict for the noise in each slot, NaN where one is unusable."""
     if series.error is None:
         return None
     errors = series.error[model.layout.points.rows]

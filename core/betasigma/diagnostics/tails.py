@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Bools, Floats, Indices
-from betasigma.diagnostics.quantisation import find_quantum
 from betasigma.formatting import format_value, with_unit
 from betasigma.method.betas import Windows
 from betasigma.method.covariance import Cell
+from betasigma.method.rounding import find_quantum
 from betasigma.noise.level import Level
 from betasigma.noise.model import NoiseModel
 
@@ -108,7 +108,7 @@ def _culprits(windows: Windows, betas: Floats, starts: Indices, cell: Cell) -> I
         weight = np.where(usable, windows.weights(start + offsets[:, None])[k], 0)
         pull += weight * np.where(usable, betas[start], 0)
         norm += weight**2
-    best = (pull**2 / np.maximum(norm, 1e-300)).reshape(order + 2, -1).argmax(axis=0)
+    best = (np.abs(pull) / np.sqrt(np.maximum(norm, 1e-300))).reshape(order + 2, -1).argmax(axis=0)
     return np.asarray(starts + offsets[best])
 
 

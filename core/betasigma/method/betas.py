@@ -73,6 +73,8 @@ class Windows:
 
     def counts(self, max_order: int, jump: int) -> list[int]:
         """How many betas each order has, without computing them."""
+        if self.sample == "shifted" and not self.has_holes:
+            return [max(self.y.size - jump * (order + 1), 0) for order in range(max_order + 1)]
         counts, whole = [], ~np.isnan(self.y)
         for order in range(max_order + 1):
             whole = whole[:-jump] & whole[jump:]

@@ -15,37 +15,36 @@ BIWEIGHT_CUTOFF = 9.0
 _BLOCK = 32768
 
 
-def measure(betas: Floats, estimator: str, scratch: Floats | None = None) -> tuple[float, float]:
+def measure(betas: Floats, estimator: str) -> tuple[float, float]:
     """The estimate, and the one that the published rule reads.
 
     They differ for the biweight, which the paper lacks: the rule reads the robust estimate behind it.
     """
-    scratch = np.empty_like(betas) if scratch is None else scratch[: betas.size]
     if estimator == "mv":
         sigma = _root_mean_square(betas)
     elif estimator == "mv-centred":
         sigma = float(betas.std(ddof=1))
     else:
-        centred = np.subtract(betas, median(betas), out=scratch) if estimator == "robust-centred" else betas
-        sigma = median(np.abs(centred, out=scratch)) / QUARTILE
-    return (_biweight(scratch, sigma) if estimator == "biweight" else sigma), sigma
+        centred = betas - median(betas) if estimator == "robust-centred" else betas
+        sigma = median(centred, of_sizes=True) / QUARTILE
+    return (_biweight(betas, sigma) if estimator == "biweight" else sigma), sigma
 
 
 def _root_mean_square(values: Floats) -> float:
     return math.sqrt(np.einsum("i,i", values, values) / values.size)
 
 
-def _biweight(sizes: Floats, robust_sigma: float) -> float:
+def _biweight(betas: Floats, robust_sigma: float) -> float:
     """Tukey's biweight scale about zero. Rejected betas are not counted, so spikes do not inflate it."""
     # Sparse counts make most betas exactly zero, and the median with them.
-    cutoff = BIWEIGHT_CUTOFF * QUARTILE * (robust_sigma or _root_mean_square(sizes))
+    cutoff = BIWEIGHT_CUTOFF * QUARTILE * (robust_sigma or _root_mean_square(betas))
     if cutoff == 0:
         return 0.0
     count, spread, slope = 0, 0.0, 0.0
-    for first in range(0, sizes.size, _BLOCK):
-        u2 = sizes[first : first + _BLOCK] * (1 / cutoff)
+    for first in range(0, betas.size, _BLOCK):
+        u2 = betas[first : first + _BLOCK] * (1 / cutoff)
+        np.square(u2.clip(-1.0, 1.0, out=u2), out=u2)
         count += int(np.count_nonzero(u2 < 1))
-        np.square(np.minimum(u2, 1.0, out=u2), out=u2)
         weight = 1 - u2
         total = weight.sum()
         np.square(weight, out=weight)

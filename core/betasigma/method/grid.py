@@ -27,7 +27,7 @@ class _Estimate(NamedTuple):
 class Grid:
     """Arrays indexed by [N, j - 1]. `sigma` and `error` are NaN where a cell has too few betas.
 
-    A cell is computed when it is first read. The rules read about half of them, and a survey needs no more.
+    A cell is computed when it is first read. The published rule reads a few, and a survey needs no more.
     """
 
     def __init__(self, windows: Windows, options: Options) -> None:
@@ -74,13 +74,6 @@ class Grid:
             if missing := [order for order in orders if (order, jump) not in self._cells]:
                 self._compute(missing, jump, work)
 
-    def difference_error(self, a: Cell, b: Cell) -> float:
-        """The error of ln(sigma_a / sigma_b), which is small because the cells share their data."""
-        size_a, size_b = self.size[a[0], a[1] - 1], self.size[b[0], b[1] - 1]
-        between = self._covariance.between
-        variance = between(a, a) / size_a + between(b, b) / size_b - 2 * between(a, b) / max(size_a, size_b)
-        return math.sqrt(max(variance, 0))
-
     def _array(self, name: str) -> Floats:
         self.complete()
         array = np.array([[getattr(self._cells[n, j], name) for j in self._jumps] for n in self._orders])
@@ -88,18 +81,18 @@ class Grid:
         return array
 
     def _work(self) -> Floats:
-        """Rows for the estimator and, with even weights, for the differences."""
-        return np.empty((3 if self._windows.x is None else 1, self._windows.y.size))
+        """Rows for the differences, which only even weights need."""
+        return np.empty((2 if self._windows.x is None else 0, self._windows.y.size))
 
     def _compute(self, orders: Sequence[int], jump: int, work: Floats) -> None:
-        for order, (sums, norm) in zip(orders, self._windows.column(orders, jump, work[1:]), strict=True):
+        for order, (sums, norm) in zip(orders, self._windows.column(orders, jump, work), strict=True):
             kept = sums[~np.isnan(sums)] if self._windows.has_holes else sums
-            self._cells[order, jump] = self._estimate((order, jump), kept, norm, work[0])
+            self._cells[order, jump] = self._estimate((order, jump), kept, norm)
 
-    def _estimate(self, cell: Cell, sums: Floats, norm: float, scratch: Floats) -> _Estimate:
+    def _estimate(self, cell: Cell, sums: Floats, norm: float) -> _Estimate:
         if sums.size < FEWEST_BETAS:
             return _Estimate()
-        sigma, paper_sigma = (value / norm for value in measure(sums, self._estimator, scratch))
+        sigma, paper_sigma = (value / norm for value in measure(sums, self._estimator))
         return _Estimate(
             sigma, sigma * math.sqrt(self._covariance.between(cell, cell) / sums.size), paper_sigma
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from betasigma.arrays import Bools, Floats
+from betasigma.method.rounding import storage_step
 
 # A step within 1% of its neighbours is even: treating it so leaks 1% of the signal's change per step.
 _EVEN_TOLERANCE = 0.01
@@ -47,7 +48,7 @@ def measure_steps(x: Floats) -> Steps | None:
     local = _local_step(steps)
     length = steps / local
     nearest = np.maximum(np.rint(length), 1)
-    quantum = _rounding_quantum(x) / local
+    quantum = storage_step(x) / local
     # Rounding that is comparable to the step cannot be told from a truly uneven axis.
     tolerance = _EVEN_TOLERANCE + np.where(quantum < 0.3, 1.1 * quantum, 0)
     return Steps(length, np.abs(length - nearest) <= tolerance * nearest)
@@ -62,6 +63,8 @@ def _probe(steps: Floats) -> Floats:
 
 
 def is_roughly_regular(x: Floats) -> bool:
+    if x.size < 2:
+        return True
     steps = _probe(np.diff(x))
     length = steps / _local_step(steps)
     return bool(np.mean((length > 0.6) & (length < 1.5)) >= _REGULAR_SHARE)
@@ -75,13 +78,3 @@ def _local_step(steps: Floats) -> Floats:
     medians = np.partition(steps[: count * _BLOCK].reshape(count, _BLOCK), _BLOCK // 2)[:, _BLOCK // 2]
     centres = np.arange(count) * _BLOCK + _BLOCK // 2
     return np.asarray(np.interp(np.arange(steps.size), centres, medians))
-
-
-def _rounding_quantum(x: Floats) -> float:
-    """The coarsest rounding that x has been through: to float32, or to a number of decimals."""
-    probe = x[:: max(x.size // 200, 1)]
-    largest = float(np.abs(probe).max())
-    is_float32 = largest < 1e38 and np.array_equal(probe, probe.astype(np.float32))
-    quantum = float(np.spacing(np.float32(largest))) if is_float32 else 0.0
-    decimals = next((d for d in range(10) if np.array_equal(probe, probe.round(d))), None)
-    return quantum if decimals is None else max(quantum, 10.0**-decimals)

@@ -10,7 +10,7 @@ from betasigma.noise.outliers import local_width, over_blocks
 
 _TAPER = 1.5
 _LEVEL_BLOCK = 200
-_WEIGHT = 0.9
+_WEIGHT = 1.15
 
 
 def mild_outliers(noise: Floats) -> float:

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from betasigma.arrays import Floats, Indices
+from betasigma.arrays import Floats, Indices, product
 from betasigma.noise.bands import Bands
 from betasigma.noise.frequencies import FREQUENCIES, cell_responses, correlation
 from betasigma.noise.gauge import Flaw, Gauge, Spectrum, centre_and_spread
 from betasigma.noise.periodogram import Periodogram
-from betasigma.noise.readings import Readings, weigh_readings
+from betasigma.noise.readings import weigh_readings
 from betasigma.noise.shapes import WHITE, noise_shapes
 
 # Order 0 would let in a steady slope, which the power spectrum does not see.
@@ -21,7 +21,7 @@ _SHAPE_ERROR = 0.03
 _CORRECTION_ERROR = 0.06
 _EDGE_ERROR = 0.07
 _HIDDEN_ERROR = 0.08
-_LEAK_ERROR = 0.25
+_LEAK_ERROR = 0.3
 # Beyond its error, a leak is a reason to prefer another cell: lines make it uneven.
 _LEAK_DISLIKE = 0.2
 # The variance of ln(biweight) from independent betas, times their number.
@@ -29,6 +29,8 @@ _BIWEIGHT_VARIANCE = 0.58
 # With this probability on red noise, there is no sigma to give.
 _RED = 0.3
 _FAST = 0.2
+# In ln(power): the side lobes of a wide filter lie this far down, where few detectors reach.
+_DEEPEST_FLOOR = 18.0
 _WORST_MISFIT = 2.5
 
 
@@ -43,9 +45,11 @@ def gauge_even(periodogram: Periodogram, runs: Indices) -> Gauge:
     noise_power = (1 - readings.signal_share) * np.exp(periodogram.quiet - periodogram.quiet.max())
     all_power = np.exp(periodogram.quiet + periodogram.excess - periodogram.quiet.max())
     in_cells = _bands_in_cells(periodogram.bands)
-    leak = np.clip(1 - noise_power @ in_cells.T / (in_cells @ all_power), 0, 0.999)
+    leak = np.clip(1 - product(noise_power, in_cells.T) / (in_cells @ all_power), 0, 0.999)
     log_factor = np.log((1 - leak) / gain) / 2
-    hidden = (shapes.power[readings.shape] @ periodogram.bands.members * readings.signal_share).sum(axis=1)
+    hidden = (product(shapes.power[readings.shape], periodogram.bands.members) * readings.signal_share).sum(
+        axis=1
+    )
     hidden /= FREQUENCIES.size
     own_variance = weight @ (
         (_LEAK_ERROR * np.minimum(leak / (1 - leak), 2)) ** 2
@@ -59,16 +63,17 @@ def gauge_even(periodogram: Periodogram, runs: Indices) -> Gauge:
     centre, spread = centre_and_spread(log_factor[:, best], weight)
     # Readings far from the adopted sigma are in its error, and would only blur the shape that goes with it.
     near = weight * (np.abs(log_factor[:, best] - centre) <= 2 * spread + 0.02)
-    power = near @ shapes.power[readings.shape] / near.sum()
+    power = np.einsum("r,rf->f", near / near.sum(), shapes.power[readings.shape])
     variance = math.exp(2 * centre) * float(in_cells[best] @ all_power)
     spectrum = _spectrum(periodogram, all_power / variance, power)
+    pattern = _fast_pattern(periodogram, spectrum)
     return Gauge(
         cell=CELLS[best],
         factor=math.exp(centre),
-        doubt=math.sqrt(spread**2 + own_variance[best]),
+        doubt=math.sqrt(spread**2 + own_variance[best] + (math.log1p(pattern) / 3) ** 2),
         chance=math.sqrt(chance[best]),
         leak=float(weight @ leak[:, best]),
-        flaw=Flaw.RED if red > _RED else _flaw(periodogram, spectrum, readings, red),
+        flaw=_flaw(readings.misfit, red, pattern, math.log(spectrum.data[0]) * periodogram.is_like_noise),
         power=power,
         correlation_error=centre_and_spread(correlation(shapes.power[readings.shape], 1), weight)[1],
         spectrum=spectrum,
@@ -102,10 +107,22 @@ def _spectrum(periodogram: Periodogram, data: Floats, power: Floats) -> Spectrum
     return Spectrum(bands.frequency, data, np.exp(bands.log_power(power)), periodogram.error)
 
 
-def _flaw(periodogram: Periodogram, spectrum: Spectrum, readings: Readings, red: float) -> Flaw | None:
-    peaks, fast = periodogram.peaks, spectrum.frequency > _FAST
+def _fast_pattern(periodogram: Periodogram, spectrum: Spectrum) -> float:
+    """The variance of an oscillation near the sampling's limit, over sigma squared."""
+    peaks = periodogram.peaks
     # The flank of a slower oscillation may reach up here, and does no harm.
-    if peaks.any() and fast[np.argmax(np.where(peaks, spectrum.data, 0))]:
-        variance = float((periodogram.bands.width * (spectrum.data - spectrum.noise))[peaks].sum())
-        return Flaw.OSCILLATION if variance > 1 else Flaw.FAST_PATTERN
-    return Flaw.MISFIT if readings.misfit > _WORST_MISFIT or red > 0.05 else None
+    if not peaks.any() or spectrum.frequency[np.argmax(spectrum.data * peaks)] < _FAST:
+        return 0.0
+    return float((periodogram.bands.width * np.maximum(spectrum.data - spectrum.noise, 0))[peaks].sum())
+
+
+def _flaw(misfit: float, red: float, pattern: float, depth: float) -> Flaw | None:
+    """`depth` is how far the noise lies under something that could be noise itself."""
+    found = {
+        Flaw.RED: red > _RED,
+        Flaw.OSCILLATION: pattern > 1,
+        Flaw.SMOOTHED: depth > _DEEPEST_FLOOR,
+        Flaw.FAST_PATTERN: pattern > 0,
+        Flaw.MISFIT: misfit > _WORST_MISFIT or red > 0.05,
+    }
+    return next((flaw for flaw, applies in found.items() if applies), None)

@@ -1,6 +1,7 @@
 """The fine grid of frequencies on which power spectra are held, in cycles a point."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -13,15 +14,18 @@ FREQUENCIES = (np.arange(256) + 0.5) / 512
 
 def cell_responses(cells: Sequence[Cell]) -> Floats:
     """A row for each cell, whose dot product with a power spectrum is the variance of that cell's betas."""
-    orders, jumps = np.transpose(cells)[:, :, None]
-    norms = np.array([even_norm(order) for order, _ in cells])[:, None]
-    responses = ((2 * np.sin(np.pi * FREQUENCIES * jumps)) ** (orders + 1) / norms) ** 2
-    return np.asarray(responses / FREQUENCIES.size)
+    return np.array([_response(*cell) for cell in cells])
+
+
+@cache
+def _response(order: int, jump: int) -> Floats:
+    amplitude = (2 * np.sin(np.pi * FREQUENCIES * jump)) ** (order + 1) / even_norm(order)
+    return np.asarray(amplitude**2 / FREQUENCIES.size)
 
 
 def correlation(power: Floats, lag: int) -> Floats:
     """The correlation of points `lag` apart, for power spectra with a mean of one along the last axis."""
-    return np.asarray(power @ np.cos(2 * np.pi * FREQUENCIES * lag) / FREQUENCIES.size)
+    return np.asarray((power * np.cos(2 * np.pi * FREQUENCIES * lag)).mean(axis=-1))
 
 
 def filter_power(taps: Floats) -> Floats:

@@ -19,6 +19,7 @@ class Flaw(Enum):
 
     RED = auto()
     OSCILLATION = auto()
+    SMOOTHED = auto()
     MISFIT = auto()
     FAST_PATTERN = auto()
 

@@ -12,7 +12,7 @@ from betasigma.arrays import Floats
 from betasigma.method.estimators import measure
 from betasigma.noise.outliers import local_width, over_blocks
 
-_PROBE = 12_000
+_PROBE = 8000
 _BLOCK = 64
 _REACH = 3
 # Noise alone rarely makes a slope or a bend of this many sigmas.
@@ -28,14 +28,16 @@ def signal_imprint(y: Floats, noise: Floats) -> float:
     activity = np.hypot((right - left) / math.sqrt(2), (2 * middle - far_left - far_right) / math.sqrt(6))
     present = ~np.isnan(activity + noise[slots])
     activity, noise = activity[present], noise[slots][present]
-    if noise.size < 3 * _FEWEST_ACTIVE:
+    level = over_blocks(local_width(noise, _BLOCK), noise.size) if noise.size else noise
+    strong = activity > _ACTIVE * level
+    if np.count_nonzero(strong) < _FEWEST_ACTIVE:
         return 0.0
-    level = over_blocks(local_width(noise, _BLOCK), noise.size)
-    activity, noise = activity / level, noise / level
-    ordered = np.sort(activity)
-    active, calm = activity > max(ordered[2 * noise.size // 3], _ACTIVE), activity < ordered[noise.size // 3]
-    count = np.count_nonzero(active)
+    noise, relative = noise / level, activity / over_blocks(local_width(activity, _BLOCK), noise.size)
+    ordered = np.sort(relative)
+    active = (relative > ordered[2 * noise.size // 3]) & strong
+    calm = (relative < ordered[noise.size // 3]) & ~np.isnan(noise)
+    count = int(np.count_nonzero(active))
     if count < _FEWEST_ACTIVE or not (calm_width := calm.any() and measure(noise[calm], "biweight")[0]):
         return 0.0
     rise = math.log(max(measure(noise[active], "biweight")[0] / calm_width, 1))
-    return _WEIGHT * min(max(rise - 3 / math.sqrt(count), 0), 1) * 3 * count / noise.size
+    return _WEIGHT * min(max(rise - 3 / math.sqrt(count), 0), 1) * 3 * count / len(noise)

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
+from betasigma.arrays import Indices, product
 from betasigma.formatting import format_value, with_unit
 from betasigma.method.betas import Windows
 from betasigma.method.covariance import Cell
 from betasigma.method.grid import FEWEST_BETAS as FEWEST_IN_A_CELL
-from betasigma.method.grid import Grid
+from betasigma.method.rounding import last_digit, storage_step
 from betasigma.method.verdict import Status, Verdict
 from betasigma.noise.frequencies import FREQUENCIES, cell_responses
 from betasigma.noise.gauge import Flaw
@@ -18,8 +19,9 @@ from betasigma.noise.uneven import FEWEST_BETAS
 # In ln(sigma): past the first a value would mislead, and past the second it is only tentative.
 _MOST_DOUBT = 0.25
 _CONFIRMED_ERROR = 0.12
-# Cells wide enough that no smoothing which the model knows takes much noise out of them.
-_WIDE_CELLS = ((1, 8), (1, 13))
+_MOSTLY_ROUNDING = 0.33
+# Smoothing takes little noise out of the widest of these, and no oscillation hides from them all.
+_WIDE_CELLS = ((1, 8), (1, 13), (1, 55))
 
 _TOO_FEW = f"There are too few usable points (it takes {FEWEST_BETAS + 1} in a row); widen the range."
 _NO_NOISE = "The values hold no measurable noise; check the column and the range."
@@ -31,6 +33,10 @@ _OSCILLATION = (
     "Something oscillates faster than the sampling resolves, so the scatter may be signal{limit}; "
     "remove that oscillation, or use data with finer sampling."
 )
+_SMOOTHED = (
+    "The values are so smooth that little but rounding is left between neighbours, so the noise may have "
+    "been smoothed{limit}; use the data from before the smoothing, with all their digits."
+)
 _BLENDED = (
     "The signal covers the noise at every jump, so the two cannot be told apart{limit}; "
     "choose a range with fewer sharp features."
@@ -41,21 +47,23 @@ _UNRESOLVED = (
 )
 
 
-def judge(model: NoiseModel | None, grid: Grid, unit: str) -> Verdict:
-    """The grid only names the cell to show: the value does not depend on it."""
+def judge(model: NoiseModel | None, sizes: Indices, unit: str) -> Verdict:
+    """`sizes` counts the betas in each cell of the grid on show, which only serves to name one of them."""
     if model is None:
-        enough = grid.size[0, 0] >= FEWEST_BETAS
+        enough = sizes[0, 0] >= FEWEST_BETAS
         return Verdict(status=Status.INSUFFICIENT, reason=_NO_NOISE if enough else _TOO_FEW)
-    if _is_rounding(model):
+    if _is_exact(model):
         return Verdict(status=Status.INSUFFICIENT, reason=_NO_NOISE)
     if model.flaw is Flaw.RED:
         return Verdict(status=Status.INCONSISTENT, reason=_RED)
     if model.flaw is Flaw.OSCILLATION:
         return _with_limit(model, _OSCILLATION, unit)
+    if model.flaw is Flaw.SMOOTHED or _is_storage_rounding(model):
+        return _with_limit(model, _SMOOTHED, unit)
     if model.doubt > _MOST_DOUBT + model.gaussian_chance:
         return _with_limit(model, _BLENDED if model.windows.x is None else _UNRESOLVED, unit)
     reservation = _reservation(model)
-    order, jump = _purest_cell(model, grid)
+    order, jump = _purest_cell(model, sizes)
     return Verdict(
         status=Status.TENTATIVE if reservation else Status.CONSISTENT,
         reason=f"{_finding(model)}{reservation or _confirmation(model)}.",
@@ -66,13 +74,19 @@ def judge(model: NoiseModel | None, grid: Grid, unit: str) -> Verdict:
     )
 
 
-def _is_rounding(model: NoiseModel) -> bool:
+def _is_exact(model: NoiseModel) -> bool:
     """Whether the highest order leaves only the last digits of the values."""
     y = model.windows.y
     middle = slice(max(y.size // 2 - 500, 0), y.size // 2 + 500)
     smallest = 8 * np.finfo(float).eps * np.nanmax(np.abs(y[:: y.size // 500 + 1]), initial=0)
     left = model.windows.part(middle).kept_betas(7, 1)
     return model.sigma <= smallest or (left.size > FEWEST_BETAS and 0 < np.abs(left).max() <= smallest)
+
+
+def _is_storage_rounding(model: NoiseModel) -> bool:
+    """Rounding alone gives a sigma of 0.29 steps."""
+    y = model.layout.points.y
+    return not model.is_sparse and model.sigma < _MOSTLY_ROUNDING * max(storage_step(y), last_digit(y))
 
 
 def _with_limit(model: NoiseModel, reason: str, unit: str) -> Verdict:
@@ -92,7 +106,7 @@ def _bound(model: NoiseModel, windows: Windows, cell: Cell) -> float:
     """The cell's width with three errors on top, or 0 if it has too few betas."""
     betas = windows.kept_betas(*cell)
     independent = betas.size / (cell[1] * (cell[0] + 2) / 2)
-    return model.width(betas) * (1 + 3 / math.sqrt(independent)) if betas.size >= FEWEST_BETAS else 0.0
+    return model.width(betas) * (1 + 3 / math.sqrt(independent)) if independent >= 4 else 0.0
 
 
 def _finding(model: NoiseModel) -> str:
@@ -125,18 +139,18 @@ def _confirmation(model: NoiseModel) -> str:
     return "; with the signal's leak, this explains the whole grid"
 
 
-def _purest_cell(model: NoiseModel, grid: Grid) -> Cell:
+def _purest_cell(model: NoiseModel, sizes: Indices) -> Cell:
     """The cell on show that has the least signal, loses the least noise, and has the most betas."""
-    orders, columns = np.nonzero(grid.size >= min(FEWEST_IN_A_CELL, grid.size[0, 0]))
+    orders, columns = np.nonzero(sizes >= min(FEWEST_IN_A_CELL, sizes[0, 0]))
     if (spectrum := model.spectrum) is None:
         return min(model.pieces[0].gauge.cell[0], int(orders[columns == 0].max())), 1
     cells = list(zip(orders.tolist(), (columns + 1).tolist(), strict=True))
     responses = cell_responses(cells)
     signal = np.maximum(spectrum.data - spectrum.noise * np.exp(2 * spectrum.error), 0)
     nearest = np.abs(FREQUENCIES[:, None] - spectrum.frequency).argmin(axis=1)
-    noise = responses @ model.power
-    leak, loss = np.log1p(responses @ signal[nearest] / noise) / 2, np.log(noise) / 2
+    noise, leaking = product(responses, np.transpose([model.power, signal[nearest]])).T
+    leak, loss = np.log1p(leaking / noise) / 2, np.log(noise) / 2
     # A steady slope, which the spectrum does not show, leaks into order 0.
     leak += orders == 0
-    chance = (orders + 1.5) ** 0.5 * 0.6 / np.maximum(grid.size[orders, columns], 1)
+    chance = (orders + 1.5) ** 0.5 * 0.6 / np.maximum(sizes[orders, columns], 1)
     return cells[int(np.argmin((2 * leak) ** 2 + (0.3 * loss) ** 2 + chance))]

@@ -27,7 +27,7 @@ class Leaks:
     """A row for each leak, and a column for each band.
 
     `lift` is ln(1 + signal / noise), `share` is the signal's share of the power, and `variance` is that of
-    the lift. `play` holds, for each leak, the directions in which its lift may move by one standard deviation.
+    the lift. `play` holds the directions in which each lift may move by one standard deviation.
     `reach` is the frequency up to which the signal dominates.
     """
 

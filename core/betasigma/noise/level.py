@@ -9,7 +9,7 @@ import numpy as np
 from betasigma.arrays import Floats, Indices
 from betasigma.noise.model import NoiseModel
 
-_PROBE = 12_000
+_PROBE = 8000
 _FREEDOM_IN_A_BLOCK = 16
 _MOST_BLOCKS = 256
 # In log-likelihood: what each degree of freedom along x must gain, and what a pattern must.
@@ -29,7 +29,7 @@ _WIDEST_SMOOTHING = 101
 
 @dataclass(frozen=True, eq=False)
 class Level:
-    """`sigma` holds a value for each slot of the model. `cost` is the negative log-likelihood, with penalties."""
+    """`sigma` holds a value for each slot. `cost` is the negative log-likelihood, with penalties."""
 
     sigma: Floats
     follows_flux: bool
@@ -49,7 +49,7 @@ def fit_level(model: NoiseModel) -> Level:
         *(_cost(model, slots, each + in_betas[slots]) + _PATTERN_COST for each in _BACKGROUNDS),
         *(_cost(model, slots, np.exp(each * (flux[slots] - typical))) + 2 * _PATTERN_COST for each in rises),
     ]
-    best = int(np.argmin(costs))
+    best = int(np.nanargmin(costs))
     if best == 0:
         pattern = seen = np.ones(flux.size)
     elif best <= len(_BACKGROUNDS):
@@ -87,7 +87,7 @@ def _cost(model: NoiseModel, slots: Indices, pattern: Floats | float) -> float:
     squares = (model.noise[slots] / model.sigma) ** 2 / pattern
     overlap = _overlap(model, slots.size)
     places, log_level, freedom = _along_x(squares, overlap, robust=not model.is_sparse)
-    variance = np.exp(np.interp(np.arange(slots.size), places, log_level))
+    variance = _joined(places.astype(np.intp), np.exp(log_level), slots.size)
     ratio = squares / variance
     tamed = ratio if model.is_sparse else np.minimum(ratio, _OUTLYING) + _OUTLYING * _log_beyond(ratio)
     return float((np.log(variance * pattern) + tamed).sum()) / (2 * overlap) + _FREEDOM_COST * freedom
@@ -102,8 +102,17 @@ def _scaled(model: NoiseModel, pattern: Floats, seen: Floats) -> tuple[Floats, b
     slots = np.flatnonzero(~np.isnan(model.noise + seen))
     squares = (model.noise[slots] / model.sigma) ** 2 / seen[slots]
     places, log_level, freedom = _along_x(squares, _overlap(model, slots.size), robust=not model.is_sparse)
-    level = np.interp(np.arange(pattern.size), slots[places.astype(np.intp)], np.exp(log_level))
+    level = _joined(slots[places.astype(np.intp)], np.exp(log_level), pattern.size)
     return model.sigma * np.sqrt(level * pattern), freedom > 1
+
+
+def _joined(places: Indices, values: Floats, size: int) -> Floats:
+    """Straight lines through the values, and level beyond them. `numpy.interp` takes five times as long."""
+    lengths = np.diff(places, prepend=0, append=size)
+    slopes = np.repeat(
+        np.diff(values, prepend=values[0], append=values[-1]) / np.maximum(lengths, 1), lengths
+    )
+    return np.asarray(values[0] + np.cumsum(slopes) - slopes)
 
 
 def _overlap(model: NoiseModel, count: int) -> float:
@@ -112,7 +121,7 @@ def _overlap(model: NoiseModel, count: int) -> float:
 
 
 def _along_x(squares: Floats, overlap: float, *, robust: bool) -> tuple[Floats, Floats, float]:
-    """The middles of equal blocks, the smoothed logarithm of their mean, and the degrees of freedom in that."""
+    """The middles of equal blocks, the smoothed logarithm of their means, and its degrees of freedom."""
     count = min(2 ** max(int(math.log2(squares.size / overlap / _FREEDOM_IN_A_BLOCK)), 0), _MOST_BLOCKS)
     edges = np.linspace(0, squares.size, count + 1).astype(np.intp)
     sizes = np.diff(edges)
@@ -122,11 +131,15 @@ def _along_x(squares: Floats, overlap: float, *, robust: bool) -> tuple[Floats, 
     variance = 2 * overlap * count / squares.size
     logs = np.log(np.maximum(means, means.mean() * 1e-6 or 1)) + variance / 2 * (count > 1)
     modes, filters = _smoothers(count)
-    amplitudes = logs @ modes
+    amplitudes = np.einsum("b,bm->m", logs, modes)
     freedom = filters.sum(axis=1)
     cost = ((1 - filters) ** 2 @ amplitudes**2) / (2 * variance) + _FREEDOM_COST * freedom + (freedom > 1)
     best = int(np.argmin(cost))
-    return (edges[:-1] + edges[1:] - 1) / 2, modes @ (filters[best] * amplitudes), float(freedom[best])
+    return (
+        (edges[:-1] + edges[1:] - 1) / 2,
+        np.einsum("bm,m->b", modes, filters[best] * amplitudes),
+        float(freedom[best]),
+    )
 
 
 @cache

@@ -25,9 +25,12 @@ from betasigma.noise.uneven import gauge_uneven
 
 _POINTS_IN_A_PIECE = 4000
 _MOST_PIECES = 12
-_PROBE = 30_000
+_PROBE = 20_000
+_LATTICE_PROBE = 20_000
 # A piece with no finding still has a width somewhere near its neighbours'.
 _MOST_DOUBT = 0.7
+_FEW_BANDS = 10
+_COARSE_DOUBT = 0.12
 _NOTABLE_CORRELATION = 0.1
 _NOTABLE_LEAK = 0.25
 
@@ -50,7 +53,7 @@ class Piece:
     def noise(self, windows: Windows) -> Floats:
         """The betas of its cleanest cell, scaled to the width of the noise at one point."""
         sums, norm = next(windows.part(self.slots).column([self.gauge.cell[0]], self.gauge.cell[1]))
-        return sums * (self.gauge.factor / norm)
+        return np.multiply(sums, self.gauge.factor / norm, out=sums)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +190,8 @@ class NoiseModel:
         gains = np.sqrt(cell_responses(cells) @ np.transpose([piece.gauge.power for piece in self.pieces]))
         if len(self.pieces) == 1:
             return np.asarray(gains[:, 0])
-        return np.array([mixture_width(row * self._widths) for row in gains]) / mixture_width(self._widths)
+        whole = mixture_width(self._widths)
+        return np.array([mixture_width(row * self._widths) / whole for row in gains])
 
     @cached_property
     def _widths(self) -> Floats:
@@ -212,12 +216,20 @@ def fit_noise(layout: Layout) -> NoiseModel | None:
     """None if the points are too few, or hold no noise."""
     if lattice := _lattice(layout):
         windows, sparse = _prepared(lattice)
-        if pieces := _even_pieces(windows.y, sparse, shortest=16 if layout.is_even else 32):
+        pieces = _even_pieces(windows.y, sparse)
+        if pieces and (layout.is_even or not _is_too_coarse(pieces[0].gauge)):
             return NoiseModel(lattice, windows, pieces, sparse)
     if lattice is not layout:
         windows, sparse = _prepared(layout)
     gauge = gauge_uneven(windows, _estimator(sparse))
     return NoiseModel(layout, windows, (Piece(slice(0, windows.y.size), gauge),), sparse) if gauge else None
+
+
+def _is_too_coarse(gauge: Gauge) -> bool:
+    """Many missing points leave only short windows, in whose few bands a smooth signal may hide the noise."""
+    return (
+        gauge.doubt > _COARSE_DOUBT and gauge.spectrum is not None and gauge.spectrum.data.size < _FEW_BANDS
+    )
 
 
 def _estimator(sparse: bool) -> str:
@@ -237,16 +249,26 @@ def _lattice(layout: Layout) -> Layout | None:
     if not is_roughly_regular(layout.points.x):
         return None
     even = lay_out(layout.points, "even")
-    on_even, on_true = (Windows.over(each, "shifted").kept_betas(2, 1) for each in (even, layout))
+    middle = slice(
+        max(layout.points.x.size - _LATTICE_PROBE, 0) // 2, (layout.points.x.size + _LATTICE_PROBE) // 2
+    )
+    on_even, on_true = (_sample_betas(each, middle) for each in (even, layout))
     if not on_even.size or not on_true.size:
         return None
     # Truly uneven steps let the signal's slope into even weights.
     return even if measure(on_even, "biweight")[0] < 1.02 * measure(on_true, "biweight")[0] else None
 
 
-def _even_pieces(y: Floats, sparse: bool, shortest: int) -> tuple[Piece, ...]:
+def _sample_betas(layout: Layout, points: slice) -> Floats:
+    slots = None if layout.slots is None else layout.slots[points] - layout.slots[points][0]
+    return Windows.over(Layout(layout.points.take(points), slots, layout.sampling), "shifted").kept_betas(
+        2, 1
+    )
+
+
+def _even_pieces(y: Floats, sparse: bool) -> tuple[Piece, ...]:
     """One piece, or several where the shape of the noise changes along x."""
-    whole = measure_periodogram(y, sparse=sparse, shortest=shortest)
+    whole = measure_periodogram(y, sparse=sparse)
     if whole is None:
         return ()
     parts = [(slice(0, y.size), whole)]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from betasigma.arrays import Floats
+from betasigma.arrays import Bools, Floats
 from betasigma.method.betas import Windows
 from betasigma.method.estimators import QUARTILE
 
@@ -40,12 +40,14 @@ def over_blocks(values: Floats, size: int) -> Floats:
 
 def without_spikes(windows: Windows) -> Windows:
     """The same windows, with an empty slot for each point that stands out from those around it."""
-    sizes = np.abs(windows.betas(_SPIKE_ORDER, 1))
+    sums, _ = next(windows.column([_SPIKE_ORDER], 1))
+    sizes = np.abs(sums, out=sums)
     if sizes.size < _SAMPLES_IN_A_BLOCK:
         return windows
     width = np.pad(local_width(sizes, _SPIKE_BLOCK), 1, mode="edge")
-    widest_nearby = np.fmax.reduce([width[:-2], width[1:-1], width[2:]])
-    far = np.flatnonzero(sizes > over_blocks(_SPIKE_HEIGHT * widest_nearby, sizes.size))
+    limit = _SPIKE_HEIGHT * np.fmax.reduce([width[:-2], width[1:-1], width[2:]])
+    far = np.flatnonzero(sizes > np.fmin.reduce(limit))
+    far = far[sizes[far] > limit[np.minimum(far // (sizes.size // limit.size), limit.size - 1)]]
     reach = (_SPIKE_ORDER + 1) // 2
     around = sizes[np.clip(far[:, None] + np.arange(-reach, reach + 1), 0, sizes.size - 1)]
     starts = far[sizes[far] >= np.fmax.reduce(around, axis=1)]
@@ -71,7 +73,8 @@ def count_height(y: Floats) -> float:
     if not present.any():
         return 0.0
     core = np.sort(plain, axis=1)[np.arange(firsts.size), (0.4 * present).astype(np.intp), None]
-    if np.mean(core == 0) > 0.5 and (plain > 0).any():
+    # Values that are only repeated, as by a median filter, do not return to one level.
+    if np.mean(core == 0) > 0.5 and np.mean(_is_at_a_common_level(blocks)) > 0.5 and (plain > 0).any():
         return float(np.median(plain[plain > 0]))
     for share, ratio in _SPARSE:
         jumps = (plain > ratio * core) & (sharp > plain / 2)
@@ -80,6 +83,12 @@ def count_height(y: Floats) -> float:
             # Spikes stand on a continuum, and counts on nothing.
             return height if abs(np.nanmedian(blocks)) < height else 0.0
     return 0.0
+
+
+def _is_at_a_common_level(blocks: Floats) -> Bools:
+    """Whether a third of the values in each block are the same."""
+    ordered, third = np.sort(blocks, axis=1), blocks.shape[1] // 3
+    return np.asarray((ordered[:, third:] == ordered[:, :-third]).any(axis=1))
 
 
 def without_lines(windows: Windows, count_height: float) -> Windows:

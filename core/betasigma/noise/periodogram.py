@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -11,8 +12,8 @@ from betasigma.method.estimators import QUARTILE
 from betasigma.noise.bands import TAPERS, Bands, bands_for
 
 SKEW_JUMPS = (1, 2, 4, 8)
-_MOST_WINDOWS = 640
-_MOST_SKEW_WINDOWS = 192
+_MOST_WINDOWS = 448
+_MOST_SKEW_WINDOWS = 128
 # The share of a window that its taper leaves in effect.
 _TAPERED = 0.36
 _FEWEST_WINDOWS = {64: 6, 32: 3, 16: 2}
@@ -20,6 +21,7 @@ _LEVEL_REACH = 6
 # In ln(power): how far above the median a window is cut, and above the lower quartile it counts as loud.
 _CLIP = 1.5
 _LOUD = 2.0
+_SIDE_LOBE_DEPTH = 14.0
 _DRIFT = 0.3
 
 
@@ -43,6 +45,23 @@ class Periodogram:
     drifts: bool = False
 
     @property
+    def is_like_noise(self) -> bool:
+        """Whether even the slowest changes are as even and as two-sided as noise is."""
+        if self.skew is None or self.unevenness is None:
+            return False
+        is_even = abs(self.unevenness[:3].mean()) < 0.2 + 3 * self.error[0]
+        return bool(is_even and abs(self.skew[-1]) < 0.1 + 12 / math.sqrt(self.points))
+
+    @property
+    def side_lobes(self) -> Bools:
+        """The bands that hold only the ripple of a smoothing filter: far down, and not white."""
+        top = self.bands.frequency > 0.27
+        is_white = self.quiet[top].std() < 0.03 + 1.7 * self.error[top].mean()
+        return np.asarray(
+            (self.quiet < self.quiet[0] - _SIDE_LOBE_DEPTH) & (self.is_like_noise and not is_white)
+        )
+
+    @cached_property
     def peaks(self) -> Bools:
         """The bands that rise above those below them, which neither lines nor noise do: an oscillation."""
         lower: list[float] = []
@@ -53,10 +72,10 @@ class Periodogram:
         return np.array(found)
 
 
-def measure_periodogram(y: Floats, *, sparse: bool, shortest: int = min(TAPERS)) -> Periodogram | None:
+def measure_periodogram(y: Floats, *, sparse: bool) -> Periodogram | None:
     """From the longest windows that the gaps in y allow. None if they allow none."""
     runs = unbroken_runs(y)
-    for length in (each for each in TAPERS if each >= shortest):
+    for length in TAPERS:
         starts = _starts(runs, length)
         independent = _independent(starts, length)
         wanted = min(0.4 * np.sum(runs[1] - runs[0]) / (_TAPERED * length), 60)
@@ -93,7 +112,7 @@ def _log_powers(windows: Floats, bands: Bands) -> Floats:
     steps = np.diff(windows)
     scale = float(np.abs(steps).max()) or 1.0
     steps /= scale
-    steps -= (steps @ (bands.taper / bands.taper.sum()))[:, None]
+    steps -= np.einsum("wk,k->w", steps, bands.taper / bands.taper.sum())[:, None]
     transform = np.fft.rfft(steps * bands.taper)[:, 1:-1].T
     power = (transform.real**2 + transform.imag**2) / bands.gain[:, None]
     return np.asarray(np.log(np.ascontiguousarray(power) + 1e-60) + 2 * math.log(scale))
@@ -132,7 +151,7 @@ def _typical(windows: Floats, bands: Bands, independent: float) -> Periodogram:
         unevenness=bands.merge @ _unevenness(ordered),
         skew=_skew(windows[chosen] * np.exp(-level[chosen, None] / 2)),
         points=length * min(_TAPERED * independent + 0.6, chosen.size),
-        drifts=_drifts(bands.merge @ logs, bands, error),
+        drifts=_drifts(logs, bands, error),
     )
 
 
@@ -178,7 +197,7 @@ def _skew(windows: Floats) -> Floats:
         clipped = np.clip(betas / (sizes[sizes.size // 2] / QUARTILE or np.inf), -3, 3)
         clipped -= clipped.mean()
         squares = clipped * clipped
-        skews.append(float(squares @ clipped) / clipped.size / (squares.mean() ** 1.5 or 1))
+        skews.append(float((squares * clipped).mean()) / (squares.mean() ** 1.5 or 1))
     return np.array(skews)
 
 
@@ -187,6 +206,6 @@ def _drifts(logs: Floats, bands: Bands, error: Floats) -> bool:
     upper = bands.frequency > 0.15
     if logs.shape[1] < 40:
         return False
-    quarters = np.array([part.mean(axis=1) for part in np.array_split(logs[upper], 4, axis=1)])
+    quarters = np.array([bands.merge[upper] @ part.mean(axis=1) for part in np.array_split(logs, 4, axis=1)])
     quarters -= quarters.mean(axis=1, keepdims=True)
     return bool(np.any(np.abs(quarters - quarters.mean(axis=0)) > _DRIFT + 5 * error[upper]))

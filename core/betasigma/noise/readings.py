@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from betasigma.arrays import Floats, Indices
+from betasigma.arrays import Floats, Indices, product
 from betasigma.noise.bands import Bands
 from betasigma.noise.frequencies import cell_responses
 from betasigma.noise.leaks import Leaks, signal_leaks
@@ -40,7 +40,7 @@ _IGNORED = 1e4
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """For each reading its `probability`, its row among the noise's shapes, and the signal's share of each band.
+    """For each reading: its probability, its row of the noise's shapes, and the signal's share of each band.
 
     `misfit` is the chi-squared of the most probable one, over the number of bands.
     """
@@ -81,7 +81,7 @@ def _variance(periodogram: Periodogram) -> Floats:
     steps = np.pad(np.abs(np.diff(periodogram.quiet)), 1)
     step = np.maximum(np.maximum(steps[1:], steps[:-1]) - 2 * periodogram.error, 0)
     edge = _STEP_TOLERANCE * step * (0.57 + 3 * periodogram.bands.frequency)
-    return np.asarray(periodogram.error**2 + _TOLERANCE**2 + edge**2)
+    return np.asarray(periodogram.error**2 + _TOLERANCE**2 + edge**2 + _IGNORED * periodogram.side_lobes)
 
 
 def _falls(rest: Floats, margin: Floats) -> Indices:
@@ -116,9 +116,9 @@ def _fit(noise: Floats, weight: Floats, play: Floats, shapes: Floats) -> tuple[F
     weighted = directions * weight[:, None]
     root = np.linalg.cholesky(weighted @ directions.mT + np.diag([0, 1, 1, 1]))
     projector = np.linalg.inv(root) @ weighted
-    absorbed = (projector.reshape(-1, noise.shape[1]) @ shapes.T).reshape(len(noise), 4, -1)
+    absorbed = projector @ shapes.T
     absorbed -= projector @ noise[:, :, None]
-    chi_squared = np.hstack([weight, -2 * weight * noise]) @ np.hstack([shapes**2, shapes]).T
+    chi_squared = product(np.hstack([weight, -2 * weight * noise]), np.hstack([shapes**2, shapes]).T)
     chi_squared += (weight * noise**2).sum(axis=1, keepdims=True)
     chi_squared -= np.einsum("lds,lds->ls", absorbed, absorbed)
     return chi_squared, np.log(np.einsum("ldd->ld", root)).sum(axis=1) - np.log(weight).sum(axis=1) / 2
@@ -142,7 +142,7 @@ def _shape_of_the_betas(periodogram: Periodogram, share: Floats) -> Floats:
         (1.5 * periodogram.error) ** 2 + _UNEVENNESS_TOLERANCE**2 + _IGNORED * periodogram.peaks,
         np.stack([np.full_like(share, _NOISE_UNEVENNESS), _SIGNAL_UNEVENNESS_SPREAD * share], axis=1),
     )
-    return by_skew + _UNEVENNESS_WEIGHT * by_unevenness
+    return np.asarray(by_skew + _UNEVENNESS_WEIGHT * by_unevenness)
 
 
 @cache

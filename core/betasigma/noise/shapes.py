@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from betasigma.arrays import Bools, Floats
 from betasigma.noise import smoothing
@@ -104,9 +105,18 @@ def _smoothed() -> _Family:
     boxcars = [smoothing.boxcar(width) for width in range(2, 16)]
     gaussians = [smoothing.gaussian(sigma) for sigma in np.geomspace(0.4, 5, 48)]
     polynomials = [smoothing.savitzky_golay(n, degree) for degree in (2, 4) for n in range(degree + 3, 23, 2)]
-    kinds = (boxcars, gaussians, polynomials)
-    power = np.array([filter_power(taps) for kind in kinds for taps in kind])
-    return power, np.concatenate([np.full(len(kind), 1 / len(kind)) for kind in kinds])
+    kinds = [[filter_power(taps) for taps in kind] for kind in (boxcars, gaussians, polynomials)]
+    kinds.append([_running_median(width) for width in (3, 5, 7, 9)])
+    return np.concatenate(kinds), np.concatenate([np.full(len(kind), 1 / len(kind)) for kind in kinds])
+
+
+def _running_median(width: int) -> Floats:
+    """No formula gives this, so it is measured. Points as far apart as the width share nothing."""
+    white = np.random.default_rng(0).normal(size=20_000)
+    medians = np.sort(sliding_window_view(white, width), axis=1)[:, width // 2]
+    shared = [np.mean(medians[lag:] * medians[:-lag]) for lag in range(1, width)]
+    waves = np.cos(2 * np.pi * np.outer(FREQUENCIES, np.arange(1, width)))
+    return np.asarray(np.mean(medians**2) + 2 * waves @ shared)
 
 
 def _partly_smoothed() -> _Family:

@@ -32,12 +32,13 @@ _LEAK_DISLIKE = 0.15
 _SURE = 3.0
 _TOLERANCE = 0.01
 _LEAK_SCATTER = 0.15
-# The excess kurtosis of a sine is -1.5. That of betas from any noise, even a uniform one, is above this.
-_LIGHTEST_TAILS = -0.6
+# The excess kurtosis of a sine is -1.5. Noise has none, or more.
+_LIGHTEST_TAILS = -0.4
+_MOSTLY_SCATTER = 0.7
 
 
 def gauge_uneven(windows: Windows, estimator: str) -> Gauge | None:
-    """At the order whose floor is surest to be low, since signal only adds. None if there are too few points."""
+    """At the order whose floor is surest to be low, since signal only adds. None for too few points."""
     x = np.arange(float(windows.y.size)) if windows.x is None else windows.x
     fits = [fit for order in _ORDERS if (fit := _fit(x, windows.y, order, estimator))]
     if not fits:
@@ -45,7 +46,18 @@ def gauge_uneven(windows: Windows, estimator: str) -> Gauge | None:
     _, gauge = min(fits, key=lambda fit: fit[0])
     size = windows.counts(gauge.cell[0], 1)[-1]
     variance = covariance_for("biweight", "shifted", windows.x).between(gauge.cell, gauge.cell)
-    return replace(gauge, chance=math.sqrt(variance / size))
+    sigma = measure(windows.kept_betas(*gauge.cell), estimator)[0] * gauge.factor
+    oscillates = estimator != "mv" and sigma > 0 and _is_oscillation(windows.y, sigma)
+    return replace(gauge, chance=math.sqrt(variance / size), flaw=Flaw.OSCILLATION if oscillates else None)
+
+
+def _is_oscillation(y: Floats, sigma: float) -> bool:
+    """Seen at random phases, a fast oscillation is white. But it lingers at its extremes, unlike noise."""
+    values = y[~np.isnan(y)] / sigma
+    spread = values.std()
+    if _MOSTLY_SCATTER * spread > 1:
+        return False
+    return _kurtosis((values - values.mean()) / spread) < _LIGHTEST_TAILS - 2 * math.sqrt(24 / values.size)
 
 
 def _fit(x: Floats, y: Floats, order: int, estimator: str) -> tuple[float, Gauge] | None:
@@ -62,7 +74,9 @@ def _fit(x: Floats, y: Floats, order: int, estimator: str) -> tuple[float, Gauge
         groups.append((wide / over_blocks(level, wide.size), float(np.median(wide_spans))))
     whole = measure(betas, estimator)[0]
     widths = np.log([measure(group, estimator)[0] / whole or 1 for group, _ in groups])
-    per_beta = 0.55 * (order + 1.4)
+    # The variance of ln(width) times the number of betas, which overlap, and may have heavy tails.
+    heaviness = np.mean([_kurtosis(group / (measure(group, estimator)[0] or 1)) for group, _ in groups]) / 2
+    per_beta = 0.55 * (order + 1.4) * (1 + max(float(heaviness), 0))
     log_factor, doubt = _floor(
         widths,
         np.array([span for _, span in groups]),
@@ -70,14 +84,12 @@ def _fit(x: Floats, y: Floats, order: int, estimator: str) -> tuple[float, Gauge
         per_beta / betas.size,
         order,
     )
-    light = _kurtosis(betas / whole) < _LIGHTEST_TAILS - math.sqrt(24 * per_beta / betas.size)
     gauge = Gauge(
         cell=(order, 1),
         factor=math.exp(log_factor),
         doubt=doubt,
         chance=math.sqrt(per_beta / betas.size),
         leak=-math.expm1(2 * log_factor),
-        flaw=Flaw.OSCILLATION if light and log_factor > -0.2 else None,
     )
     narrowest = widths[0] + _SURE * math.sqrt(per_beta / groups[0][0].size)
     bound = min(log_factor + 1.5 * math.hypot(doubt, gauge.chance), narrowest)
@@ -140,4 +152,4 @@ def _floor(
 
 def _kurtosis(values: Floats) -> float:
     squares = np.minimum(values**2, 16)
-    return float(np.mean(squares**2) / np.mean(squares) ** 2 - 3)
+    return float(np.mean(squares**2) / (np.mean(squares) or 1) ** 2 - 3)

@@ -35,11 +35,11 @@ def resampling(method: str, positions: Floats) -> Resampling:
 
 def drifting_grid(size: int, *, factor: float, drift: float) -> Floats:
     """Positions with `factor` points to a pixel in the middle, changing by the share `drift` in all."""
-    return MARGIN + np.cumsum(1 / (factor * (1 + drift * np.linspace(-0.5, 0.5, size))))
+    return np.asarray(MARGIN + np.cumsum(1 / (factor * (1 + drift * np.linspace(-0.5, 0.5, size)))))
 
 
 def _linear(offset: Floats, step: Floats) -> Floats:
-    return np.maximum(1 - np.abs(offset), 0)
+    return np.asarray(np.maximum(1 - np.abs(offset), 0))
 
 
 def _spline(offset: Floats, step: Floats) -> Floats:
@@ -57,7 +57,8 @@ def _spline_table() -> tuple[Floats, Floats]:
 
 def _rebinned(offset: Floats, step: Floats) -> Floats:
     """Each pixel's share of the new bin."""
-    return np.maximum(np.minimum(offset + step / 2, 0.5) - np.maximum(offset - step / 2, -0.5), 0) / step
+    overlap = np.minimum(offset + step / 2, 0.5) - np.maximum(offset - step / 2, -0.5)
+    return np.asarray(np.maximum(overlap, 0) / step)
 
 
 def _flux_conserving(offset: Floats, step: Floats) -> Floats:

@@ -2,6 +2,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import time
@@ -15,6 +16,7 @@ from tests.app.cli.calling import COMMAND, assert_refused
 from tests.core.results.samples import write_spectrum
 
 DOCS = Path(__file__).parents[3] / "docs"
+FROZEN_SURVEY = Path(__file__).parents[2] / "core" / "survey" / "version-1" / "survey.ecsv"
 
 
 def test_a_folder_becomes_one_row_for_each_segment(betasigma, folder):
@@ -48,7 +50,11 @@ def test_the_documented_recipe_gives_the_numbers_of_estimate(betasigma, tmp_path
     assert survey.rows[0].sigma == single["verdict"]["sigma"]
     assert survey.rows[0].published_sigma == single["published"]["sigma"]
     options = survey.settings.options
-    assert (options.sample, options.estimator, options.sampling) == ("independent", "robust", "uneven")
+    assert (options.sample, "robust", "--y-unit", "Jy", options.sampling) == (
+        "independent",
+        "robust",
+        "uneven",
+    )
     # Accepting N = 7, j = 6 takes a look at the cell one step further.
     assert (options.max_order, options.max_jump) == (8, 7)
 
@@ -115,3 +121,12 @@ def test_an_interrupted_run_resumes(betasigma, tmp_path, how, status):
     assert [row.file for row in load_survey(Path("noise.csv")).rows] == [
         f"data/{n:03d}.csv" for n in range(kept + 5)
     ]
+
+
+def test_an_extended_survey_says_which_rows_came_from_the_old_rule(betasigma, folder):
+    shutil.copy(FROZEN_SURVEY, "noise.ecsv")
+    call = betasigma(
+        "batch", "data", "-o", "noise.ecsv", "--resume", "-j", 1, "--estimator", "robust", "--y-unit", "Jy"
+    )
+    assert "1 row came from the old rule" in call.out
+    assert [row.file for row in load_survey(Path("noise.ecsv")).rows if row.has_old_rule] == ["star.csv"]

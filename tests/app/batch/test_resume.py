@@ -88,7 +88,8 @@ def test_a_second_run_cannot_write_the_same_table(batch):
 def test_a_journal_of_version_1_still_resumes(batch):
     journal_path(batch.output).write_bytes(FROZEN.read_bytes())
     run(batch, resume=True, settings=Settings(options=Options(estimator="robust")))
-    assert load_survey(batch.output).rows[0].file == "star.csv"
+    old, *new = load_survey(batch.output).rows
+    assert (old.file, old.rule, {row.rule for row in new}) == ("star.csv", 1, {2})
 
 
 @pytest.mark.parametrize(("content", "cause"), [('{"schema": 2}\n', "Upgrade"), ("nonsense\n", "damaged")])

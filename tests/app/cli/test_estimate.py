@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 from dataclasses import fields
+from pathlib import Path
 
 import pytest
 from astropy.table import Table
@@ -183,3 +184,12 @@ def test_an_ascii_terminal_gets_words_for_signs_and_no_codes_from_the_file(star)
 def test_a_real_light_curve(betasigma, real_data):
     result = strict(betasigma("estimate", real_data / "kepler-90-q5-llc.fits", "--json").out)
     assert result["verdict"]["sigma"] == pytest.approx(7.2, abs=0.3)
+
+
+def test_a_result_of_the_old_rule_is_shown_beside_the_new_verdict(betasigma):
+    saved = Path(__file__).parents[2] / "core" / "results" / "version-1" / "result.json"
+    stored, call = json.loads(saved.read_text())["verdict"], betasigma("estimate", saved)
+    assert call.status == 0 and "corrected" in call.err
+    assert (
+        f"Saved: {stored['status']}, σ = {format_measurement(stored['sigma'], stored['error'])}" in call.err
+    )

@@ -11,6 +11,7 @@ from betasigma_app.page.layout import Shell
 from betasigma_app.page.views import DataView, GridView
 from betasigma_app.page.views.grid import shade
 from betasigma_app.page.views.plots import axis_label
+from betasigma_app.page.views.power import PowerView
 from betasigma_app.page.views.range import RangeView
 from tests.app.page.files import spectrum
 
@@ -83,14 +84,14 @@ def test_tiny_values_are_short_in_the_grid_with_their_power_named(state):
     assert "10⁻¹⁷" in text_of(grid.fragment)
 
 
-def test_the_grid_marks_the_adopted_cell_der_snr_and_the_published_path(state):
+def test_the_grid_marks_the_purest_cell_der_snr_and_the_published_path(state):
     html, analysis = GridView(state).fragment.html, state.analysis
 
     def cells(words):
         found = re.findall(rf'aria-label="N = (\d+), j = (\d+)[^"]*{words}', html)
         return {(int(order), int(jump)) for order, jump in found}
 
-    assert cells("adopted") == {analysis.cell}
+    assert cells("nearest to pure noise") == {analysis.cell}
     assert cells("DER_SNR") == {(1, 2)}
     assert cells("step") == set(analysis.published.path)
 
@@ -127,3 +128,25 @@ def test_typed_ends_stay_in_their_fields_while_they_cross(state):
     controls.do_range(["5200", "5170"])
     assert state.analysis.verdict == bs.analyze(state.source.series, x_range=(5170, 5200)).verdict
     assert re.findall(r'<input value="([^"]*)"', controls.fragment.html) == ["5200", "5170"]
+
+
+def test_the_grid_shows_what_the_noise_alone_predicts_and_colours_the_leak(state):
+    grid = GridView(state)
+    state.open_example("merged")
+    predicted = [float(each) for each in re.findall(r"<small>([^<]*)</small>", grid.fragment.html)]
+    assert predicted == pytest.approx(state.analysis.predicted.T.ravel(), rel=0.1)
+    shades = dict(re.findall(r'data-value="(\d \d)"[^>]*--shade:(\d+)%', grid.fragment.html))
+    # The first cell is far below sigma, but holds no signal.
+    assert int(shades["7 1"]) < 40 and int(shades["0 5"]) == 100
+
+
+def test_the_power_spectrum_has_a_fitted_noise_only_with_a_value(state):
+    view = PowerView(state)
+    state.tab = "power"
+    state.open_example("merged")
+    spectrum = state.analysis.power_spectrum
+    np.testing.assert_allclose(view.fitted.data["noise"], np.sqrt(spectrum.noise))
+    state.open_example("undersampled")
+    assert len(view.measured.data["y"]) and not len(view.fitted.data["noise"])
+    state.open_series(as_series(Y, np.sort(np.random.default_rng(0).random(Y.size))))
+    assert "needs evenly spaced points" in text_of(view.fragment)

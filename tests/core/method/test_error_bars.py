@@ -5,6 +5,7 @@ import pytest
 
 import betasigma as bs
 from betasigma.method.betas import Windows
+from betasigma.method.covariance import covariance_for
 from betasigma.method.estimators import measure
 from betasigma.options import ESTIMATORS, SAMPLES
 
@@ -25,9 +26,11 @@ def test_errors_match_the_scatter(sample, even):
         grid = bs.analyze(y, x, estimator=estimator, sample=sample).grid
         claimed = [(grid.error / grid.sigma)[order, jump - 1] for order, jump in CELLS]
         assert claimed == pytest.approx(values.std(axis=1), rel=0.1), estimator
+        between, sizes = covariance_for(estimator, sample, x).between, [grid.size[n, j - 1] for n, j in CELLS]
         for a, b in [(0, 1), (0, 2), (2, 3)]:
-            scatter = np.std(values[a] - values[b])
-            assert grid.difference_error(CELLS[a], CELLS[b]) == pytest.approx(scatter, rel=0.1), estimator
+            shared = between(CELLS[a], CELLS[b]) / max(sizes[a], sizes[b])
+            difference = np.sqrt(claimed[a] ** 2 + claimed[b] ** 2 - 2 * shared)
+            assert difference == pytest.approx(np.std(values[a] - values[b]), rel=0.1), estimator
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)

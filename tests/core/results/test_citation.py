@@ -1,24 +1,26 @@
 from dataclasses import replace
 
-import pytest
-
 import betasigma as bs
 from betasigma.formatting import format_measurement
-from betasigma.options import ESTIMATORS
 from betasigma.results.citation import BIBTEX, latex_sentence, methods_sentence
 from betasigma.simulate import generate
 
 SERIES = replace(generate(signal="constant").series, y_unit="Jy")
 
 
-@pytest.mark.parametrize("estimator", ESTIMATORS)
-def test_the_sentence_holds_what_a_reader_needs_to_repeat_it(estimator):
-    analysis = bs.analyze(SERIES, estimator=estimator, x_range=(100, 1599))
+def test_the_sentence_holds_what_a_reader_needs_to_repeat_it():
+    analysis = bs.analyze(SERIES, x_range=(100, 1599))
     verdict, sentence = analysis.verdict, methods_sentence(analysis)
     assert format_measurement(verdict.sigma, verdict.error, "Jy") in sentence
-    assert f"N = {verdict.order}, jump j = {verdict.jump}" in sentence
+    assert "model of the noise" in sentence and "correlation" not in sentence
     assert f"{analysis.usage.used:,} points between 100 and 1599" in sentence
     assert f"betasigma {bs.__version__}" in sentence
+
+
+def test_the_sentence_gives_a_correlation_that_matters():
+    assert "correlation of 0.3" in methods_sentence(
+        bs.analyze(generate(noise="correlated", size=8000).series)
+    )
 
 
 def test_a_tentative_value_is_called_so():

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import betasigma as bs
+from betasigma.formatting import format_measurement
 from betasigma.results.files import checksum
 from betasigma.results.saved import is_saved_result, load_result
 from tests.core.results.samples import result_of, write_spectrum
@@ -64,6 +65,17 @@ def test_version_1_still_loads_and_gives_its_numbers():
     analysis = bs.analyze(series, **asdict(saved.settings.options))
     assert (saved.settings.options.x_range, saved.cell, series.y_unit) == ((5002, 5028), (1, 2), "Jy")
     np.testing.assert_allclose(analysis.grid.sigma.ravel(), saved.grid, rtol=1e-9)
+    assert saved.has_old_rule and saved.is_reproduced_by(analysis)
+    stored, now = (format_measurement(each.sigma, each.error) for each in (saved, analysis.verdict))
+    assert all(text in saved.comparison(analysis) for text in ("corrected", stored, now))
+    other = bs.analyze(series, **asdict(saved.settings.options) | {"x_range": (5002, 5020)})
+    assert not saved.is_reproduced_by(other)
+
+
+def test_another_verdict_of_the_same_rule_is_noticed(result, tmp_path):
+    document = result.to_dict()
+    document["verdict"]["sigma"] *= 1.01
+    assert not load_result(saved_as(tmp_path / "r.json", document)).is_reproduced_by(result.analysis)
 
 
 def test_a_newer_version_asks_for_an_upgrade(result, tmp_path):

@@ -94,6 +94,7 @@ def test_version_1_still_loads(format):
     good, bad = survey.rows
     assert (good.file, good.points_used, good.y_unit, bad.status) == ("star.csv", 300, "Jy", "failed")
     assert good.sigma == pytest.approx(2, abs=0.4)
+    assert good.has_old_rule and not bad.has_old_rule
     assert survey.settings.options.estimator == "robust"
 
 

@@ -1,4 +1,4 @@
-"""The betas of one cell against the Gaussian that the noise alone would give it: linear, logarithmic or Q-Q."""
+"""The betas of one cell against the Gaussian of the noise alone: linear, logarithmic or Q-Q."""
 
 import math
 from typing import Any

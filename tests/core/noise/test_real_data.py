@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import betasigma as bs
+from tests.calibration import real
 
 
 def first_segment(folder, name):
@@ -42,6 +43,35 @@ def test_light_curves(real_data, name, low, high, lowest_order):
     verdict = bs.analyze(first_segment(real_data, name)).verdict
     assert low <= verdict.sigma <= high
     assert verdict.order >= lowest_order
+
+
+def test_windows_whose_noise_is_known_from_repeated_exposures(real_data):
+    assert real.tally(real.measure_windows(real_data.parent / "truth")).misses() == []
+
+
+@pytest.mark.parametrize("start", [4300, 4500, 4700, 5450])
+def test_the_floor_of_feros_is_not_taken_for_its_noise(real_data, start):
+    series = first_segment(real_data, "eso-feros-hd114386-adp.fits")
+    snr = bs.analyze(series, x_range=(start, start + 100)).snr
+    assert snr is None or 60 < snr < 300
+
+
+@pytest.mark.parametrize("name", ["oversampled.txt", "sparse-counts.txt", "hst-cos-x1d.fits"])
+def test_oversampled_and_sparse_files(real_data, name):
+    folder = real_data.parent / "cases"
+    right = next(
+        each["right"] for each in json.loads((folder / "answers.json").read_text()) if each["file"] == name
+    )
+    verdict = bs.analyze(bs.read(folder / name).segments[right.get("segment", 0)]).verdict
+    ratio = verdict.sigma / right.get("sigma", right.get("sigma_or_none"))
+    assert max(ratio, 1 / ratio) < right.get("sigma_factor", 1.1)
+
+
+def test_a_star_that_the_sampling_misses_gets_no_value(real_data):
+    for band in bs.read(real_data / "sdss-s82-rrlyrae-ugriz.csv").segments:
+        analysis = bs.analyze(band)
+        assert analysis.verdict.status != "consistent" and "may be signal" in analysis.verdict.reason
+        assert not any("too small" in warning for warning in analysis.diagnostics.warnings)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

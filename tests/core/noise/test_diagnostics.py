@@ -71,7 +71,28 @@ def test_noise_along_x():
     assert np.std((profile.sigma - truth) / profile.error) == pytest.approx(1, abs=0.2)
     np.testing.assert_allclose(profile.quoted, truth, rtol=0.01)
     np.testing.assert_allclose(profile.snr * profile.sigma, 100, rtol=0.01)
-    assert diagnostics.warnings == (profile.message,)
+    np.testing.assert_allclose(profile.fitted, truth, rtol=0.06)
+    assert "changes along x" in profile.message and not diagnostics.warnings
+
+
+def test_photon_noise_is_said_to_follow_the_flux_and_has_no_heavy_tails():
+    rng = np.random.default_rng(0)
+    flux = 10_000 + signals.lines(np.arange(6000.0), rng, fwhm=9, spacing=12, height=9900)
+    diagnostics = bs.analyze(rng.poisson(flux)).diagnostics
+    assert "with the flux" in diagnostics.profile.message and not diagnostics.tails.heavy
+
+
+def test_without_a_value_no_check_gives_a_number():
+    diagnostics = bs.analyze(series(np.cumsum(noise()), np.ones(6000))).diagnostics
+    assert set(vars(diagnostics).values()) == {None}
+
+
+def test_errors_are_not_called_too_small_where_the_star_may_be_unresolved():
+    x = np.sort(np.random.default_rng(0).random(6000))
+    on_even, on_uneven = (bs.analyze(series(3 * noise(), np.ones(6000), each)) for each in (None, x))
+    assert "too small" in on_even.diagnostics.quoted_errors.message
+    assert "may be signal" in on_uneven.diagnostics.quoted_errors.message
+    assert "too small" not in on_uneven.diagnostics.quoted_errors.message
 
 
 @pytest.mark.parametrize("sampling", ["even", "gapped", "jittered"])
@@ -82,8 +103,12 @@ def test_the_points_behind_heavy_tails_are_named(sampling):
     y[rows] += [15, -20, 30, 15, -15]
     reverse = slice(None, None, -1)
     tails = bs.analyze(y[reverse], clean.x[reverse]).diagnostics.tails
-    assert tails.heavy and tails.warn
+    assert tails.heavy and not tails.warn
     assert set(3999 - rows) <= set(tails.rows) and tails.rows.size <= rows.size + 2
+
+
+def test_outliers_are_a_warning_once_they_are_many():
+    assert bs.analyze(generate(noise="spikes", size=4000).series).diagnostics.tails.warn
 
 
 def test_quantised_values_are_reported():
