@@ -150,7 +150,7 @@ class Analysis:
     def _rows(self) -> Rows:
         unit, snr, der_sigma = self.series.y_unit, self.snr, self.der_snr_sigma
         return [
-            ("Verdict", headline(self.verdict, unit)),
+            ("Verdict", headline(self.verdict, unit, "purest at")),
             ("Why", self.verdict.reason),
             ("S/N", format_value(snr, self.snr_error) if snr else self.snr_reason),
             ("Paper's rule", headline(self.published, unit)),

@@ -35,11 +35,11 @@ def plain(value: object) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def headline(verdict: Verdict, unit: str) -> str:
+def headline(verdict: Verdict, unit: str, where: str = "at") -> str:
     if verdict.sigma is None or verdict.error is None:
         return str(verdict.status)
     value = format_measurement(verdict.sigma, verdict.error, unit)
-    return f"{verdict.status}: σ = {value} at N = {verdict.order}, j = {verdict.jump}"
+    return f"{verdict.status}: σ = {value}, {where} N = {verdict.order}, j = {verdict.jump}"
 
 
 def rows_as_text(rows: Rows) -> str:

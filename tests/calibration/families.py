@@ -179,8 +179,7 @@ def savitzky_golay(rng):
 
 
 def hanning(rng):
-    taps = np.hanning(2 * rng.integers(1, 5) + 3)[1:-1]
-    return taps / taps.sum()
+    return smoothing.hanning(2 * rng.integers(1, 5) + 1)
 
 
 def coadded(size, rng):
@@ -254,6 +253,7 @@ FAMILIES = {
     ),
     "Boxcar smoothing": Family(smoothed(boxcar), checkable=False),
     "Gaussian smoothing": Family(smoothed(gaussian), checkable=False),
+    "Hanning smoothing": Family(smoothed(hanning), checkable=False),
     "Savitzky-Golay smoothing": Family(smoothed(savitzky_golay), checkable=False),
     "Blaze and sky lines": Family(blaze_and_sky),
     "Noise that grows eightfold": Family(growing_noise),
@@ -261,7 +261,6 @@ FAMILIES = {
     "AR(1), 0.1-0.6": Family(over(sines(100), autoregressive)),
     "Pulsator, a few times a night": Family(nightly_pulsator, shelf=False, checkable=False),
     "Coadded exposures": Family(coadded, checkable=False, held_out=True),
-    "Hanning smoothing": Family(smoothed(hanning), checkable=False, held_out=True),
     "Lines, spikes and gaps": Family(over(line_rich, spiky, sampling=gaps), checkable=False, held_out=True),
 }
 HOPELESS = {

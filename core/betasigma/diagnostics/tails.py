@@ -18,7 +18,7 @@ _FAR = 4.0
 _FAR_SHARE = math.erfc(_FAR / math.sqrt(2))
 _MOST_ROWS = 2000
 # Most real files have a few outliers, which sigma ignores. So many that a fit would suffer are a warning.
-_MANY_OUTLIERS = 0.005
+_MANY_OUTLIERS = 0.003
 # With more signal than this in the cleanest cell, its tails say nothing about the noise.
 _MOST_LEAK = 0.3
 # Rounding adds quantum^2 / 12 to the variance, which is 1% of sigma at this ratio.

@@ -13,11 +13,11 @@ from betasigma.noise.frequencies import FREQUENCIES, filter_power, sampled
 WHITE = 0
 # How common each family is, before the data are seen.
 _SHARES = {
-    "white": 0.55,
+    "white": 0.54,
     "resampled": 0.3,
     "shifted": 0.04,
     "rolled off": 0.06,
-    "smoothed": 0.04,
+    "smoothed": 0.05,
     "partly smoothed": 0.0003,
     "autoregressive": 0.007,
     "red": 0.01,
@@ -104,8 +104,9 @@ def _rolled_off() -> _Family:
 def _smoothed() -> _Family:
     boxcars = [smoothing.boxcar(width) for width in range(2, 16)]
     gaussians = [smoothing.gaussian(sigma) for sigma in np.geomspace(0.4, 5, 48)]
+    hannings = [smoothing.hanning(width) for width in range(3, 16, 2)]
     polynomials = [smoothing.savitzky_golay(n, degree) for degree in (2, 4) for n in range(degree + 3, 23, 2)]
-    kinds = [[filter_power(taps) for taps in kind] for kind in (boxcars, gaussians, polynomials)]
+    kinds = [[filter_power(taps) for taps in kind] for kind in (boxcars, gaussians, hannings, polynomials)]
     kinds.append([_running_median(width) for width in (3, 5, 7, 9)])
     return np.concatenate(kinds), np.concatenate([np.full(len(kind), 1 / len(kind)) for kind in kinds])
 

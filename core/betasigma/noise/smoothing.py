@@ -20,6 +20,11 @@ def gaussian(sigma: float) -> Floats:
     return np.asarray(taps / taps.sum())
 
 
+def hanning(width: int) -> Floats:
+    taps = np.hanning(width + 2)[1:-1]
+    return np.asarray(taps / taps.sum())
+
+
 def savitzky_golay(width: int, degree: int) -> Floats:
     """The value in the middle of a polynomial that is fitted to `width` points."""
     return np.asarray(np.linalg.pinv(np.vander(np.linspace(-1, 1, width), degree + 1))[-1])

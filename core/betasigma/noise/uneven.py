@@ -25,7 +25,7 @@ _LEVEL_BLOCK = 100
 _FEWEST_IN_A_GROUP = 16
 # Shares of the windows at which a group ends. They are small at first, since the narrowest matter most.
 _GROUP_ENDS = (1 / 256, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4)
-_NO_SIGNAL = 0.5
+_NO_SIGNAL = 0.25
 # A floor is taken to be less common, by this power, the deeper it lies under the narrowest group.
 _BURIED = 1.0
 _LEAK_DISLIKE = 0.15

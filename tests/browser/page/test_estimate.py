@@ -107,7 +107,7 @@ def test_the_checks_are_the_librarys(page, server):
     for name in ("correlation", "quoted_errors", "profile", "tails"):
         expect(page.locator(f"#check-{name} p")).to_have_text(getattr(checks, name).message)
     expect(verdict(page).get_by_role("button")).to_have_count(len(checks.warnings))
-    verdict(page).get_by_role("button", name="Not Gaussian").click()
+    verdict(page).get_by_role("button", name="Many outliers").click()
     expect(page.locator("#check-tails")).to_be_focused()
     assert plotted(page, "data-tails", "x") == series.x[checks.tails.rows].tolist() != []
 
@@ -117,6 +117,10 @@ def test_the_checks_are_the_librarys(page, server):
     open_tab(page, "Noise along x")
     expect(page.locator("#profile-message")).to_have_text(checks.profile.message)
     assert plotted(page, "profile-sigma", "y") == checks.profile.sigma.tolist()
+
+    open_tab(page, "Power spectrum")
+    expect(page.locator("#power-message")).to_contain_text(analysis.verdict.reason)
+    assert plotted(page, "power-noise", "noise") == pytest.approx(np.sqrt(analysis.power_spectrum.noise))
 
 
 def test_a_million_points_are_all_used_and_sharpen_on_zoom(page, server):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import BasicTickFormatter, FixedTicker, Line, Scatter, Segment, VArea
 
+from betasigma.arrays import Floats
 from betasigma.diagnostics.power import PowerSpectrum
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
@@ -13,6 +14,11 @@ from betasigma_app.page.views import plots
 from betasigma_app.page.views.curves import even_ticks
 
 NOTHING = np.array([])
+
+
+def _with_signal(data: Floats, noise: Floats) -> Floats:
+    """The top of the signal, which ends where the data first come down to the noise."""
+    return np.where(np.logical_and.accumulate(data > noise), data, noise)
 
 
 class PowerView(Templated):
@@ -58,7 +64,7 @@ class PowerView(Templated):
         noise = NOTHING if spectrum.noise is None else np.sqrt(spectrum.noise) / 10.0**power
         level = np.full(2, sigma / 10.0**power) if sigma else NOTHING
         self.measured.data = {"x": x, "y": y, "low": y / spread, "high": y * spread}
-        self.fitted.data = {"x": x[: noise.size], "noise": noise, "all": np.maximum(y[: noise.size], noise)}
+        self.fitted.data = {"x": x[: noise.size], "noise": noise, "all": _with_signal(y[: noise.size], noise)}
         self.sigma.data = {"x": np.array([0, 0.5])[: level.size], "y": level}
         low, high = plots.span(y / spread, y * spread, noise, level * 1.5, level / 1.5)
         plots.set_range(self.plot.y_range, tuple(np.exp(plots.padded(np.log(low), np.log(high)))))
