@@ -31,6 +31,15 @@ class Exclusion(IntEnum):
         return self.name.lower().replace("_", " ")
 
 
+@dataclass(frozen=True)
+class HeaderFigure:
+    """A file's own figure: an S/N or, where `hours` is set, the noise in ppm of a mean over that time."""
+
+    keyword: str
+    value: float
+    hours: float | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
     """Every row of one segment, in file order. Any row whose x or y is not finite is excluded."""
@@ -45,6 +54,8 @@ class Series:
     y_label: str = "y"
     x_unit: str = ""
     y_unit: str = ""
+    resolving_power: float | None = None
+    header_figures: tuple[HeaderFigure, ...] = ()
 
     @cached_property
     def good(self) -> Bools:

@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
 from betasigma.data.conversion import Numbers, as_text, to_sigma
 from betasigma.data.screening import exclude, screen
-from betasigma.data.series import Exclusion, Series
+from betasigma.data.series import Exclusion, HeaderFigure, Series
 from betasigma.data.units import MAGNITUDES, split_unit, tidy_unit
 from betasigma.errors import InputError
 from betasigma.formatting import excerpt
 from betasigma.readers import limits, names, shapes
 from betasigma.readers.columns import Picks
+from betasigma.readers.header_figures import header_figures, resolving_power
 from betasigma.readers.labels import Labels
 from betasigma.readers.quality import Policy
 from betasigma.readers.sheet import Column, Sheet
@@ -63,7 +65,17 @@ class Cutter:
                 y_label=split_unit(picks.y.name)[0],
                 x_unit=self.labels.x_unit.value,
                 y_unit=y_unit,
+                resolving_power=self._resolving_power,
+                header_figures=self._header_figures,
             )
+
+    @cached_property
+    def _resolving_power(self) -> float | None:
+        return resolving_power(self.sheet.header)
+
+    @cached_property
+    def _header_figures(self) -> tuple[HeaderFigure, ...]:
+        return header_figures(self.sheet.header)
 
     def _error(self, part: int) -> Floats | None:
         column = self.picks.error.column
