@@ -29,6 +29,11 @@ _RECOGNISED = 1.95  # a confidence that takes more than a lone axis or a lone va
 
 
 def assemble(contents: Contents, options: ReadOptions) -> Dataset:
+    return assemble_with_cutters(contents, options)[0]
+
+
+def assemble_with_cutters(contents: Contents, options: ReadOptions) -> tuple[Dataset, list[Cutter]]:
+    """The cutters know where in the file each segment came from."""
     sheets = [part for sheet in contents.sheets for part in split_wide(sheet, options)]
     offered, options = _offered(sheets, contents, options)
     main = _main_sheet(offered, contents, options)
@@ -49,7 +54,7 @@ def assemble(contents: Contents, options: ReadOptions) -> Dataset:
     notes = [*dict.fromkeys(note for sheet, _ in chosen for note in sheet.notes), *policy.notes]
     if picks.error.column and all(series.error is None for series in segments):
         notes.append(f"Column '{excerpt(picks.error.column.name)}' holds no usable errors.")
-    return Dataset(segments=segments, format=contents.format, choices=choices, notes=tuple(notes))
+    return Dataset(segments=segments, format=contents.format, choices=choices, notes=tuple(notes)), cutters
 
 
 def _offered(

@@ -1,7 +1,7 @@
 """Choose the columns of a sheet: by the user's word, the format's, their names, and last their places."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,17 +32,22 @@ class Picks:
     segment_by: Pick
 
 
-def pick_columns(sheet: Sheet, options: ReadOptions) -> Picks:
+def pick_columns(whole: Sheet, options: ReadOptions) -> Picks:
+    # The errors that a copy gained are used only on request, so that it reads like its original.
+    sheet = replace(whole, columns=tuple(c for c in whole.columns if not names.is_added(c.name)))
+    sheet = sheet if sheet.numeric else whole
     if not sheet.numeric:
         raise InputError("The table has no column of numbers. Choose a spectrum or a light curve.")
-    x = _stated(sheet, "x", options.x, ROW_NUMBER, NONE)
-    y = _stated(sheet, "y", options.y)
+    x = _stated(whole, "x", options.x, ROW_NUMBER, NONE)
+    y = _stated(whole, "y", options.y)
+    if any(pick and pick.column and pick.column not in sheet.columns for pick in (x, y)):
+        sheet = whole
     x = x or _named_axis(sheet, y)
     y = y or _named_value(sheet, x)
     x = x or _placed_axis(sheet, y)
     y = y or _placed_value(sheet, x)
     assert y.column is not None
-    error = _stated(sheet, "error", options.error, NONE) if options.error is not None else None
+    error = _stated(whole, "error", options.error, NONE) if options.error is not None else None
     error = error or _error(sheet, x, y.column)
     taken = [x.column, y.column, error.column]
     quality = _stated(sheet, "quality", options.quality, NONE) or _quality(sheet, taken)

@@ -1,7 +1,7 @@
 """CSV, TSV, RDB and tables between spaces, as people save them."""
 
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -23,8 +23,8 @@ from betasigma.readers.dialect import (
     sniff,
     with_point,
 )
-from betasigma.readers.preamble import Heading, read_heading, read_keywords
-from betasigma.readers.rows import Body, read_body
+from betasigma.readers.preamble import ADDED_MARK, Heading, read_heading, read_keywords
+from betasigma.readers.rows import Body, read_body, row_lines
 from betasigma.readers.sheet import Column, Contents, Sheet, distinct_names
 from betasigma.readers.text import count_lines, lines_from
 
@@ -34,13 +34,31 @@ _FEW_ROWS = 16
 _MOST_LONG_LINES = 6
 
 
+@dataclass(frozen=True)
+class TextTable:
+    """Where a table lies in its text. For a `turned` one, that is the text after it was set upright."""
+
+    text: bytes
+    start: int
+    stop: int
+    dialect: Dialect
+    heading: Heading
+    tidied: bool = False
+    turned: bool = False
+
+    def row_lines(self) -> list[int]:
+        return row_lines(self.text, self.start, self.stop, self.dialect, self.tidied)
+
+
 def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
     if turned := _turned(text):
-        contents = read_delimited(turned, "\t")
-        return Contents("text", [replace(contents.sheets[0], notes=("Each line is read as one column.",))])
+        upright = read_delimited(turned, "\t").sheets[0]
+        notes, origin = ("Each line is read as one column.",), replace(upright.origin, turned=True)
+        return Contents("text", [replace(upright, notes=notes, origin=origin)])
     dialect = sniff(text, delimiter=delimiter)
     start, above = _find_start(text, dialect)
-    heading = read_heading(above, dialect)
+    stop = _find_stop(text, start, dialect)
+    heading = read_heading(above, dialect, text[stop:].decode(errors="replace"))
     if dialect.delimiter == "," and not heading.lines and could_be_decimals(dialect.rows):
         if dialect.width == 2 and above and "," not in above[-1] and not is_comment(above[-1]):
             return read_delimited(text, SPACES)  # one name, so one column
@@ -48,7 +66,6 @@ def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
             f"The commas in '{excerpt(dialect.aligned_line)}' could mark decimals or separate columns. "
             "Add a header line, or save the file with decimal points or with semicolons."
         )
-    stop = _find_stop(text, start, dialect)
     body = read_body(text, start, stop, dialect)
     footer = count_lines(text, stop, len(text))
     outside = len(above) - heading.lines + footer
@@ -59,21 +76,29 @@ def read_delimited(text: bytes, delimiter: str | None = None) -> Contents:
         columns=text_columns(body, heading, dialect),
         header=read_keywords(above),
         notes=body_notes(body, outside),
+        origin=TextTable(text, start, stop, dialect, heading, body.tidied),
     )
     return Contents("RDB" if heading.is_rdb else _FORMATS.get(dialect.delimiter, "text"), [sheet])
 
 
 def _turned(text: bytes) -> bytes:
     """A few long lines of plain numbers, as `savetxt(name, [x, y])` writes, set upright. Else nothing."""
-    lines = (line for _, line in islice(lines_from(text), 1000) if line.strip() and not is_comment(line))
-    few = list(islice(lines, _MOST_LONG_LINES + 1))
-    if not 0 < len(few) <= _MOST_LONG_LINES:
+    few: list[str] = []
+    marks: list[str] = []
+    for _, line in islice(lines_from(text), 1000):
+        if ADDED_MARK.match(line):
+            marks.append(line.strip())
+        elif line.strip() and not is_comment(line):
+            few.append(line)
+        if len(few) > _MOST_LONG_LINES + 1:
+            break
+    if not 0 < len(few) <= _MOST_LONG_LINES + len(marks[:1]):
         return b""
     rows = [line.split() if "," not in line else line.split(",") for line in few]
     are_numbers = all(parse_number(cell) is not None for row in rows for cell in row)
     if not are_numbers or any(len(row) != len(rows[0]) or len(row) < 4 * _MOST_LONG_LINES for row in rows):
         return b""
-    return "\n".join("\t".join(cells) for cells in zip(*rows, strict=True)).encode()
+    return "\n".join([*marks, *("\t".join(cells) for cells in zip(*rows, strict=True))]).encode()
 
 
 def _find_start(text: bytes, dialect: Dialect) -> tuple[int, list[str]]:
@@ -159,7 +184,7 @@ def text_columns(body: Body, heading: Heading, dialect: Dialect) -> tuple[Column
         if columns and _continues_date(columns[-1], cells):
             columns[-1] = _with_clock(columns[-1], cells)
         else:
-            columns.append(_column(name, heading.units[at], cells, dialect.decimal))
+            columns.append(replace(_column(name, heading.units[at], cells, dialect.decimal), origin=at))
     return tuple(columns)
 
 

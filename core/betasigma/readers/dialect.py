@@ -19,7 +19,7 @@ COMMENT_MARKS = ("#", "%", "!", "//", "\\")
 NO_TABLE = "The file holds no table of numbers. Choose a spectrum or a light curve."
 # A rarer delimiter wins even if splitting at spaces finds a few more numbers, as in "HD 1234".
 _DELIMITERS = {"\t": 1.5, ";": 1.5, "|": 1.5, "&": 1.5, ",": 1.25, SPACES: 1.0}
-_WORDS = re.compile(r'"[^"]*"|\S+')
+WORDS = re.compile(r'"[^"]*"|\S+')
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ’]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ’]\d{3})+(,\d*)?"),
@@ -55,13 +55,19 @@ def is_comment(line: str) -> bool:
     return line.lstrip().startswith(COMMENT_MARKS) and not re.match(SPREADSHEET_ERROR, line.lstrip())
 
 
+def without_comment(line: str, delimiter: str) -> str:
+    if "#" not in line or '"' in line:
+        return line
+    return re.sub(
+        rf"(?<=\s)(?!{SPREADSHEET_ERROR})#[^{'' if delimiter == SPACES else delimiter}\n]*$", "", line
+    )
+
+
 def split(line: str, delimiter: str) -> list[str]:
-    if "#" in line and '"' not in line:
-        line = re.sub(
-            rf"(?<=\s)(?!{SPREADSHEET_ERROR})#[^{'' if delimiter == SPACES else delimiter}\n]*$", "", line
-        )
+    if "#" in line:
+        line = without_comment(line, delimiter)
     if delimiter == SPACES:
-        return [word.strip('"').strip() for word in _WORDS.findall(line)] if '"' in line else line.split()
+        return [word.strip('"').strip() for word in WORDS.findall(line)] if '"' in line else line.split()
     if '"' not in line or len(line) > csv.field_size_limit():
         return [cell.strip() for cell in line.split(delimiter)]
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]

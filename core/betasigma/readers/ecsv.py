@@ -10,8 +10,8 @@ from astropy.table.meta import get_header_from_yaml
 
 from betasigma.errors import InputError
 from betasigma.readers import limits
-from betasigma.readers.delimited import body_notes, text_columns
-from betasigma.readers.dialect import SPACES, sniff
+from betasigma.readers.delimited import TextTable, body_notes, text_columns
+from betasigma.readers.dialect import SPACES, Dialect, sniff
 from betasigma.readers.faults import parsing
 from betasigma.readers.preamble import Heading
 from betasigma.readers.rows import read_body
@@ -35,14 +35,17 @@ def read_ecsv(text: bytes) -> Contents:
         ucds = {column["name"]: _text(dict(column.get("meta") or {}).get("ucd")) for column in described}
         meta = {_text(key).upper(): value for key, value in dict(header.get("meta") or {}).items()}
         shapes = [_text(column.get("subtype")).partition("[")[2] for column in described]
+    delimiter = "," if header.get("delimiter") == "," else SPACES
     if any(shapes) or any(name.endswith((".mask", ".jd1")) for name in heading.names):
         row_cells = sum(math.prod(map(int, re.findall(r"\d{1,30}", shape)[:10])) for shape in shapes)
         if row_cells * count_lines(text, start, len(text)) > len(text):
             raise InputError("The ECSV header claims arrays larger than the file. Download or save it again.")
         with parsing("ECSV table"):
             table = Table.read(text.decode().splitlines(), format="ascii.ecsv")
-        return Contents("ECSV", [sheet_from_table(table)])
-    dialect = sniff(text, start, "," if header.get("delimiter") == "," else SPACES)
+        unjudged = Dialect(delimiter, ".", (False,) * len(titles), [], "")
+        origin = TextTable(text, start, len(text), unjudged, heading)
+        return Contents("ECSV", [replace(sheet_from_table(table), origin=origin)])
+    dialect = sniff(text, start, delimiter)
     if dialect.width != len(described):
         raise InputError(
             f"The ECSV header lists {len(described)} columns, and the rows have {dialect.width}. "
@@ -53,7 +56,8 @@ def read_ecsv(text: bytes) -> Contents:
         replace(c, ucd=ucds.get(c.name, "").lower()) for c in text_columns(body, heading, dialect)
     )
     keywords = {key: value for key, value in meta.items() if isinstance(value, str | int | float)}
-    return Contents("ECSV", [Sheet(columns=columns, header=keywords, notes=body_notes(body))])
+    origin = TextTable(text, start, len(text), dialect, heading, body.tidied)
+    return Contents("ECSV", [Sheet(columns=columns, header=keywords, notes=body_notes(body), origin=origin)])
 
 
 def _text(value: object) -> str:

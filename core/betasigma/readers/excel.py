@@ -26,7 +26,7 @@ def read_workbook(file: BinaryIO) -> Contents:
             raise InputError("The file is a zip archive, not an Excel workbook. Unpack it first.")
         workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         limits.check(len(workbook.worksheets), limits.HDUS, "worksheets")
-        texts = [(worksheet.title, _as_text(worksheet)) for worksheet in workbook.worksheets]
+        texts = [(worksheet.title, worksheet_text(worksheet)) for worksheet in workbook.worksheets]
     sheets, refusals = [], {}
     for index, (title, text) in enumerate(texts):
         try:
@@ -36,7 +36,7 @@ def read_workbook(file: BinaryIO) -> Contents:
     return Contents("Excel", sheets, refusals)
 
 
-def _as_text(worksheet: Any) -> bytes:
+def worksheet_text(worksheet: Any) -> bytes:
     worksheet.reset_dimensions()  # the stated extent is often wrong
     rows: list[list[str]] = []
     for row in worksheet.iter_rows(values_only=True):

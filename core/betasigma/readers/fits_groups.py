@@ -11,9 +11,22 @@ _TAGGED = re.compile(
     r"(.*?)_?(flux_?err(?:or)?|wavelength|wave|flux|ivar|variance|var|errors?|errs?|sigma|mask|dq|qual|sci|spec)_?(.*)"
 )
 _PLAIN_ERRORS = r"((flux|stat|input)_?)?[a-z]+|inverse_variance"
+# In an extension that a copy gained, the number of the HDU whose errors it holds.
+SOURCE_CARD = "SRC_HDU"
 
 
 def group_images(images: list[Image]) -> list[Group]:
+    """Errors that a copy gained join their source afterwards, so that they change no grouping."""
+    groups = _group([image for image in images if not names.is_added(image.name)])
+    for image in (image for image in images if names.is_added(image.name)):
+        for group in groups:
+            members = [group.main, *(member for _, member in group.companions)]
+            if header_number(image.header, SOURCE_CARD) in [member.index for member in members]:
+                group.companions.append((image.name, image))
+    return groups or _group(images)
+
+
+def _group(images: list[Image]) -> list[Group]:
     described = [(image, *_describe(image)) for image in images]
     groups: list[Group] = []
     others = []

@@ -94,6 +94,15 @@ class Layout:
         return np.moveaxis(image.values.reshape(self.shape), -self.axis, -1).reshape(*self.stack, self.length)
 
 
+@dataclass(frozen=True)
+class Plane:
+    """Where a column lies: in all of an image, or in one band along an axis of the layout's stack."""
+
+    image: Image
+    layout: Layout
+    band_axis: int | None = None
+
+
 def image_sheet(group: Group, tables: list[Sheet]) -> Sheet:
     main = group.main
     layout = Layout(main.shape, dispersion_axis(main.header, main.shape))
@@ -142,13 +151,17 @@ def _columns(
     images = [
         pair for pair in [(group.name, group.main), *group.companions] if pair[1].squeezed in shapes_wanted
     ]
+    for name, image in group.companions if bands and parts else ():
+        if names.is_added(name) and image.shape == (parts, layout.length):
+            columns.append(Column(name, partial(getattr, image, "values"), layout.length, parts, image.unit))
     titles = distinct_names([*(column.name for column in columns), *(name for name, _ in images)])[
         len(columns) :
     ]
     members: dict[str, str] = {}
     for title, (_, image) in zip(titles, images, strict=True):
         own_parts = parts if len(image.squeezed) > 1 else 0
-        columns.append(Column(title, partial(layout.stacked, image), layout.length, own_parts, image.unit))
+        load, plane = partial(layout.stacked, image), Plane(image, layout)
+        columns.append(Column(title, load, layout.length, own_parts, image.unit, origin=plane))
         members |= {key: title for key in (str(image.index), image.name.lower()) if key}
     return columns, members
 
@@ -159,7 +172,8 @@ def _band_columns(bands: Bands, image: Image, layout: Layout, parts: int) -> lis
             return np.asarray(np.take(layout.stacked(image), band, bands.axis))
 
         unit = "" if name == bands.roles.get("x") else image.unit
-        return Column(name, load, layout.length, parts, unit, guessed=bands.guessed)
+        plane = Plane(image, layout, bands.axis)
+        return Column(name, load, layout.length, parts, unit, guessed=bands.guessed, origin=plane)
 
     return [column(band, name) for band, name in enumerate(bands.names)]
 

@@ -15,22 +15,28 @@ _CUT = "The FITS file is cut off: {}. Download or copy it again."
 
 
 def count_hdus(file: BinaryIO) -> int:
-    size, start, count, cards = size_of(file), 0, 0, 0
+    return len(hdu_spans(file))
+
+
+def hdu_spans(file: BinaryIO) -> list[tuple[int, int, int]]:
+    """The offsets at which each HDU starts, its data start, and its last block ends."""
+    size, start, cards = size_of(file), 0, 0
+    spans: list[tuple[int, int, int]] = []
     while True:
         sizes, length = _read_header(file, start, cards)
         cards += length // _CARD
-        count += 1
-        limits.check(count, limits.HDUS, "HDUs")
+        limits.check(len(spans) + 1, limits.HDUS, "HDUs")
         data = _data_bytes(sizes)
         held = size - start - length
         if data > held:
-            raise InputError(_CUT.format(f"HDU {count - 1} claims {data:,} bytes of data and has {held:,}"))
-        start += length + -(-data // _BLOCK) * _BLOCK
+            raise InputError(_CUT.format(f"HDU {len(spans)} claims {data:,} bytes of data and has {held:,}"))
+        spans.append((start, start + length, start + length + -(-data // _BLOCK) * _BLOCK))
+        start = spans[-1][2]
         file.seek(start)
         following = file.read(8)
         if not following or not b"XTENSION".startswith(following):
             file.seek(0)
-            return count
+            return spans
 
 
 def _read_header(file: BinaryIO, start: int, earlier_cards: int) -> tuple[dict[str, int], int]:

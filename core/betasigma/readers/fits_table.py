@@ -27,7 +27,7 @@ def table_sheet(hdu: Any, index: int, name: str, header: Header) -> Sheet:
         raise InputError("The FITS table has no rows. Download or save it again.")
     found = [_column(hdu, at, title, cells[at], header) for at, title in enumerate(titles)]
     columns = tuple(column for column in found if column)
-    return arrange(Sheet(columns=columns, index=index, name=name, header=header))
+    return arrange(Sheet(columns=columns, index=index, name=name, header=header, origin=hdu))
 
 
 def _check_width(hdu: Any, header: Header) -> None:
@@ -49,7 +49,7 @@ def _column(hdu: Any, at: int, name: str, cell: np.dtype[Any], header: Header) -
     rows, shape = len(hdu.data), [size for size in cell.shape if size != 1]
     unit = header_text(header, f"TUNIT{at + 1}") or split_unit(name)[1]
     load = partial(_load, hdu, at, header)
-    column = partial(Column, name, unit=unit, ucd=header_text(header, f"TUCD{at + 1}").lower())
+    column = partial(Column, name, unit=unit, ucd=header_text(header, f"TUCD{at + 1}").lower(), origin=at)
     if binary and code in ("P", "Q"):
         return None if form.partition(code)[2][:1] in "ACMX" else column(load, _longest(hdu, at), rows)
     if (binary and code in "CMX") or 0 in shape or (code == "A" and shape):

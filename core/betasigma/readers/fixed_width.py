@@ -31,6 +31,18 @@ class Field:
     null: str = ""
 
 
+@dataclass(frozen=True)
+class FixedTable:
+    """The fields, and the numbers from 0 of the lines that describe them and of those that hold rows.
+
+    IPAC describes all fields in each of its lines. MRT has a line for each field, and then a rule.
+    """
+
+    fields: list[Field]
+    heading_lines: list[int]
+    row_lines: list[int]
+
+
 def is_ipac(head: bytes) -> bool:
     """Lines between bars, with rows below that have none."""
     return re.match(rb"(?:(?:\\.*|[ \t]*)\n)*(?:\|.*\| *\n){1,4}\s*[^|\s]", head) is not None
@@ -38,7 +50,8 @@ def is_ipac(head: bytes) -> bool:
 
 def read_ipac(text: bytes) -> Contents:
     lines = text.decode(errors="replace").split("\n")
-    heading = [line for line in lines[: limits.HEADER_LINES] if line.startswith("|")][:4]
+    barred = [at for at, line in enumerate(lines[: limits.HEADER_LINES]) if line.startswith("|")][:4]
+    heading = [lines[at] for at in barred]
     bars = [at for at, character in enumerate(heading[0]) if character == "|"]
     limits.check(len(bars) - 1, limits.COLUMNS, "columns")
     names, _, units, nulls = ([*heading, "", "", ""])[:4]
@@ -46,26 +59,30 @@ def read_ipac(text: bytes) -> Contents:
         Field(names[a + 1 : b].strip(" -"), units[a + 1 : b].strip(), a, b, nulls[a + 1 : b].strip())
         for a, b in pairwise(bars)
     ]
-    rows = [line for line in lines if line.strip() and not line.startswith(("|", "\\", "#"))]
+    rows = [at for at, line in enumerate(lines) if line.strip() and not line.startswith(("|", "\\", "#"))]
     keywords = read_keywords([line for line in lines[: limits.HEADER_LINES] if line.startswith("\\")])
-    return Contents("IPAC", [_sheet(fields, rows, keywords)])
+    return Contents("IPAC", [_sheet(FixedTable(fields, barred, rows), lines, keywords)])
 
 
 def read_mrt(text: bytes) -> Contents:
     mark = MRT_MARK.search(text)
-    lines = text[mark.start() if mark else 0 :].decode(errors="replace").split("\n")
-    rules = [at for at, line in enumerate(lines[: limits.HEADER_LINES]) if _RULE.fullmatch(line)]
+    lines = text.decode(errors="replace").split("\n")
+    top = text.count(b"\n", 0, mark.start() if mark else 0)
+    rules = [at for at, line in enumerate(lines[top : limits.HEADER_LINES], top) if _RULE.fullmatch(line)]
     rules = [at for at in rules if any(line.strip() for line in lines[at + 1 : at + 4])]
-    described = map(_MRT_COLUMN.fullmatch, lines[: rules[2]] if len(rules) > 2 else [])
-    fields = [Field(m[4], m[3], int(m[1]) - 1, int(m[2] or m[1]), m[5] or "") for m in described if m]
+    heading = range(top, rules[2] if len(rules) > 2 else top)
+    described = {at: match for at in heading if (match := _MRT_COLUMN.fullmatch(lines[at]))}
+    fields = [Field(m[4], m[3], int(m[1]) - 1, int(m[2] or m[1]), m[5] or "") for m in described.values()]
     if not fields:
         raise InputError("The machine-readable table has no columns or no rows. Download it again.")
     limits.check(len(fields), limits.COLUMNS, "columns")
-    rows = [line for line in lines[rules[-1] + 1 :] if line.strip() and not _RULE.fullmatch(line)]
-    return Contents("MRT", [_sheet(fields, rows, {})])
+    rows = [at for at in range(rules[-1] + 1, len(lines)) if lines[at].strip()]
+    rows = [at for at in rows if not _RULE.fullmatch(lines[at])]
+    return Contents("MRT", [_sheet(FixedTable(fields, [*described, rules[2]], rows), lines, {})])
 
 
-def _sheet(fields: list[Field], rows: list[str], header: Header) -> Sheet:
+def _sheet(table: FixedTable, lines: list[str], header: Header) -> Sheet:
+    fields, rows = table.fields, [lines[at] for at in table.row_lines]
     limits.check(len(rows), limits.ROWS, "rows")
     limit_marks = {field.name.removeprefix("l_"): field for field in fields if field.name.startswith("l_")}
     sample = rows[:: max(1, len(rows) // 200)]
@@ -79,7 +96,7 @@ def _sheet(fields: list[Field], rows: list[str], header: Header) -> Sheet:
         )
         for name, field in zip(distinct_names([field.name for field in fields]), fields, strict=True)
     ]
-    return Sheet(columns=tuple(columns), header=header)
+    return Sheet(columns=tuple(columns), header=header, origin=table)
 
 
 def _cells(field: Field, rows: list[str]) -> list[str]:

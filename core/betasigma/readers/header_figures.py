@@ -12,7 +12,7 @@ _LEAST_RESOLVING_POWER = 20
 # Kepler, K2, TESS and CHEOPS: CDPP6_5 is the noise in ppm over 6.5 hours.
 _CDPP = re.compile(r"CDPP(\d+)_(\d)")
 # For the whole spectrum, or in one photometric band.
-_SNR = re.compile(r"SNR(?:MEAN|[UGRIZ])?|SN_[GRI]")
+_SNR = re.compile(r"SNR[UGRIZ]?|SN_[GRI]")
 
 
 def resolving_power(header: Header) -> float | None:

@@ -12,6 +12,9 @@ def _word(pattern: str) -> str:
     return rf"(.*_)?({pattern})(_.*)?"
 
 
+# The column or extension that a copy of a file gains.
+ADDED = "BETASIGMA_ERR"
+
 WAVE = r"wavelengths?|wavelen|waves?|wav|wvl|wl|lambda|lam|λ"
 LOG_WAVE = rf"(log(_10)?|ln)_?({WAVE})"
 SPECTRAL = (
@@ -92,6 +95,11 @@ def key_of(name: str) -> str:
 
 def matches(key: str, pattern: str) -> bool:
     return re.fullmatch(pattern, key) is not None
+
+
+def is_added(name: str) -> bool:
+    """Also true of the tagged names in a table with segments side by side."""
+    return name.upper() == ADDED or name.upper().startswith(f"{ADDED}_")
 
 
 def rank(key: str, patterns: Sequence[str]) -> int | None:

@@ -1,7 +1,7 @@
 """What stands above the first row of a text table: names, units and keywords."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from betasigma.data.dates import CLOCK, is_date
 from betasigma.data.units import julian_unit, known_unit, split_unit
@@ -17,15 +17,21 @@ _BRACKETS = re.compile(r"[^\s(\[]+(?:\s*(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))
 _PROSE = frozenset(
     ["of", "the", "for", "from", "by", "and", "with", "in", "on", "at", "is", "history", "end"]
 )
-_TYPES = r"\d*[NS]|(u?int|float|double|real|char|long|str|string)\d*"
+TYPES = r"\d*[NS]|(u?int|float|double|real|char|long|str|string)\d*"
+# In a copy without a line of names, a comment names each column that it gained.
+ADDED_MARK = re.compile(rf"^# ({names.ADDED}\w*): column (\d{{1,4}})[ \t]*$", re.M)
 
 
 @dataclass(frozen=True)
 class Heading:
+    """`name_line` is the line that gave the names, and `detail_lines` are those of units or types below."""
+
     names: list[str]
     units: list[str]
     lines: int = 0
     is_rdb: bool = False
+    name_line: str = ""
+    detail_lines: tuple[str, ...] = ()
 
 
 def is_rule(line: str) -> bool:
@@ -37,15 +43,27 @@ def read_keywords(lines: list[str]) -> dict[str, str]:
     return {match[1].upper(): (match[2] or match[3] or match[4] or "").strip() for match in matches}
 
 
-def read_heading(lines: list[str], dialect: Dialect) -> Heading:
+def read_heading(lines: list[str], dialect: Dialect, footer: str = "") -> Heading:
+    marked = {int(number): name for name, number in ADDED_MARK.findall("\n".join([*lines, footer]))}
+    own = dialect.width - len(marked)
+    if not marked or own < 1 or sorted(marked) != list(range(own + 1, dialect.width + 1)):
+        return _own_heading(lines, dialect)
+    narrow = replace(dialect, numeric=dialect.numeric[:own], rows=[row[:own] for row in dialect.rows])
+    heading = _own_heading([line for line in lines if not ADDED_MARK.match(line)], narrow)
+    added = [marked[number] for number in sorted(marked)]
+    return replace(heading, names=heading.names + added, units=heading.units + [""] * len(added))
+
+
+def _own_heading(lines: list[str], dialect: Dialect) -> Heading:
     """The names are in the line of the right width that has most names we know, else the nearest."""
     blank = [""] * dialect.width
     kept = [line for line in lines[-300:] if not is_rule(line) and len(line) < 50_000]
-    rows = [(line, cells) for line in kept if (cells := _cells(line, dialect))]
+    rows = [(line, cells) for line in kept if (cells := heading_cells(line, dialect))]
     is_rdb = dialect.delimiter == "\t" and bool(lines) and names.matches(lines[-1], r"[-\t]+|(\d*[NS]\t?)+")
-    units, count = blank, 1
-    while len(rows) > 1 and (_are_units(rows[-1][1]) or all(names.matches(c, _TYPES) for c in rows[-1][1])):
-        cells = rows.pop()[1]
+    units, count, details = blank, 1, []
+    while len(rows) > 1 and (_are_units(rows[-1][1]) or all(names.matches(c, TYPES) for c in rows[-1][1])):
+        line, cells = rows.pop()
+        details.append(line)
         units = (
             [cell.strip("[]()") if cell[:1] in "[(" else cell for cell in cells]
             if _are_units(cells)
@@ -63,6 +81,8 @@ def read_heading(lines: list[str], dialect: Dialect) -> Heading:
         [unit or split_unit(title)[1] for title, unit in zip(titles, units, strict=True)],
         count,
         is_rdb,
+        next(line for line, cells in rows if cells is titles),
+        tuple(details),
     )
 
 
@@ -95,7 +115,7 @@ def _are_units(cells: list[str]) -> bool:
     )
 
 
-def _cells(line: str, dialect: Dialect) -> list[str] | None:
+def heading_cells(line: str, dialect: Dialect) -> list[str] | None:
     """The line as one name for each column, by whichever way of splitting gives that many."""
     text = re.sub(r"^(columns?|fields?|format) *[:=] *", "", line.strip(" ").lstrip(_MARKS), flags=re.I)
     if is_comment(line) and _KEYWORD.match(text):

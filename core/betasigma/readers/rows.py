@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +29,7 @@ class Body:
     frame: pd.DataFrame
     skipped: int
     ragged: int = 0
+    tidied: bool = False
 
 
 def read_body(text: bytes, start: int, stop: int, dialect: Dialect) -> Body:
@@ -41,7 +43,16 @@ def read_body(text: bytes, start: int, stop: int, dialect: Dialect) -> Body:
     frame = _parse(
         tidied, dialect, stop - start, sep=_SEPARATOR, quoting=csv.QUOTE_NONE, skip_blank_lines=False
     )
-    return Body(frame, lines - len(frame), ragged)
+    return Body(frame, lines - len(frame), ragged, tidied=True)
+
+
+def row_lines(text: bytes, start: int, stop: int, dialect: Dialect, tidied: bool) -> list[int]:
+    """The number, from 0, of the line that gave each row."""
+    if tidied:
+        are_rows = (holds_data for holds_data, _ in _judged_lines(text, start, stop, dialect))
+    else:
+        are_rows = (bool(line.strip()) and line[0] != "#" for _, line in lines_from(text, start, stop))
+    return [number for number, is_row in enumerate(are_rows, text.count(b"\n", 0, start)) if is_row]
 
 
 def _parse(source: io.BytesIO, dialect: Dialect, size: int, **options: Any) -> pd.DataFrame:
@@ -96,17 +107,12 @@ def _is_plain(cell: str, dialect: Dialect) -> bool:
 def _tidy(text: bytes, start: int, stop: int, dialect: Dialect) -> tuple[io.BytesIO, int]:
     """Rows of equal width without the lines that hold no data. A ragged row stays, as an empty one."""
     tidied, ragged, prose, rows = io.BytesIO(), 0, 0, 0
-    first = dialect.numeric.index(True)
-    for _, line in lines_from(text, start, stop):
-        cells = [] if is_comment(line) else dialect.split(line.replace(_SEPARATOR, " "))
-        if len(cells) != dialect.width or parse_number(cells[first]) is None:
-            if not _holds_data(cells, line):
-                prose += any(cells)
-                continue
-            fitted = _fit(cells, line, dialect)
-            ragged += fitted is None
-            cells = fitted or [""] * dialect.width
-        tidied.write((_SEPARATOR.join(cells) or "nan").encode() + b"\n")
+    for holds_data, cells in _judged_lines(text, start, stop, dialect):
+        if not holds_data:
+            prose += any(cells or ())
+            continue
+        ragged += cells is None
+        tidied.write((_SEPARATOR.join(cells or [""] * dialect.width) or "nan").encode() + b"\n")
         rows += 1
     if rows - ragged <= prose + ragged:  # a log or a listing with numbers here and there
         raise InputError(NO_TABLE)
@@ -114,12 +120,27 @@ def _tidy(text: bytes, start: int, stop: int, dialect: Dialect) -> tuple[io.Byte
     return tidied, ragged
 
 
+def _judged_lines(
+    text: bytes, start: int, stop: int, dialect: Dialect
+) -> Iterator[tuple[bool, list[str] | None]]:
+    """Whether each line is a row, and its cells. A ragged row has none."""
+    first = dialect.numeric.index(True)
+    for _, line in lines_from(text, start, stop):
+        cells = [] if is_comment(line) else dialect.split(line.replace(_SEPARATOR, " "))
+        if len(cells) == dialect.width and parse_number(cells[first]) is not None:
+            yield True, cells
+        elif _holds_data(cells, line):
+            yield True, fit_row(cells, line, dialect)
+        else:
+            yield False, cells
+
+
 def _holds_data(cells: list[str], line: str) -> bool:
     is_gap = any(cells) and all(map(is_blank, cells)) and not re.fullmatch(r"[\W_]*", line)
     return is_gap or line.strip() == '""' or any(map(is_value, cells[: limits.COLUMNS]))
 
 
-def _fit(cells: list[str], line: str, dialect: Dialect) -> list[str] | None:
+def fit_row(cells: list[str], line: str, dialect: Dialect) -> list[str] | None:
     width = dialect.width
     if len(cells) >= width:
         extra = [cell for cell in cells[width:] if cell]

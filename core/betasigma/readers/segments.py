@@ -36,6 +36,12 @@ class Cutter:
         for part in range(max(1, self.picks.y.parts)):
             yield from self._cut(part)
 
+    def places(self) -> Iterator[tuple[int, Rows]]:
+        """For each segment, the part of the columns that it comes from, and its rows there."""
+        for part in range(max(1, self.picks.y.parts)):
+            for _, rows in self._groups(axis_values(self.picks, part).values):
+                yield part, rows
+
     def _cut(self, part: int) -> Iterator[Series]:
         picks = self.picks
         y = picks.y.numbers(part)

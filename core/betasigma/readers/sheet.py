@@ -14,7 +14,11 @@ Header = Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One array for all segments, or, if `parts` is set, that many arrays of `length` values."""
+    """One array for all segments, or, if `parts` is set, that many arrays of `length` values.
+
+    `origin` is the column's place in its table, from 0, or the `Plane` of its image. A `transposed` column
+    has one value of each part in every cell.
+    """
 
     name: str
     load: Callable[[], Any]
@@ -24,6 +28,8 @@ class Column:
     ucd: str = ""
     is_text: bool = False
     guessed: bool = False
+    origin: Any = None
+    transposed: bool = False
     _converted: dict[int, Numbers] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -49,7 +55,8 @@ class Sheet:
     """A table, a worksheet, or an image with its companions.
 
     `roles` names the columns whose meaning the format itself states. `members` maps the number and the name
-    of each image that went into the sheet to the column that it became.
+    of each image that went into the sheet to the column that it became. `origin` is the format's own record
+    of where the rows lie, for writing a copy. `tag` tells apart sheets that lie side by side in one table.
     """
 
     columns: tuple[Column, ...]
@@ -62,6 +69,8 @@ class Sheet:
     part_names: tuple[str, ...] = ()
     is_image: bool = False
     notes: tuple[str, ...] = ()
+    origin: Any = None
+    tag: str = ""
 
     @property
     def label(self) -> str:

@@ -35,7 +35,8 @@ def sheet_from_table(table: Any) -> Sheet:
     arrays = [table.iloc[:, at] if is_frame else table[label] for at, label in enumerate(labels)]
     if is_frame and (table.index.name or table.index.dtype.kind == "M"):
         titles, arrays = [str(table.index.name or "time"), *titles], [table.index, *arrays]
-    columns = [column for pair in zip(titles, arrays, strict=True) if (column := _column(*pair))]
+    found = [_column(*pair) for pair in zip(titles, arrays, strict=True)]
+    columns = [replace(column, origin=at) for at, column in enumerate(found) if column]
     meta = table.meta if hasattr(table, "colnames") else {}
     return arrange(Sheet(columns=tuple(columns), header={str(key).upper(): meta[key] for key in meta}))
 
@@ -96,7 +97,7 @@ def _transposed(column: Column) -> Column:
             raise InputError("A column holds arrays of unequal length, and no axis for them. Choose another.")
         return cells.T
 
-    return replace(column, load=load, length=column.parts, parts=column.length)
+    return replace(column, load=load, length=column.parts, parts=column.length, transposed=True)
 
 
 def _part_names(scalars: list[Column]) -> tuple[str, ...]:

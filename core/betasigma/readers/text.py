@@ -25,7 +25,7 @@ _BINARY = "The file is neither FITS, text nor an Excel workbook, or it is damage
 
 def read_text(file: BinaryIO) -> bytes:
     start = peek(file, 4096)
-    encoding = _wide_encoding(start)
+    encoding = wide_encoding(start)
     if not encoding and len(start) - len(start.translate(None, _CONTROLS)) > len(start) / 50:
         raise InputError(_BINARY)
     _check_lines(file)
@@ -61,7 +61,7 @@ def count_lines(text: bytes, start: int, stop: int) -> int:
     return int(feeds) + (view.size > 0 and int(view[-1]) != 10)
 
 
-def _wide_encoding(start: bytes) -> str:
+def wide_encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding

@@ -26,10 +26,11 @@ def read_votable(text: bytes) -> Contents:
     with parsing("VOTable"):
         _Inspector(len(text)).inspect(text)
         declared = io.BytesIO(b'<?xml version="1.0" encoding="utf-8"?>' + text)
-        tables = list(votable.parse(declared, verify="ignore").iter_tables())
+        document = votable.parse(declared, verify="ignore")
+        tables = list(document.iter_tables())
         converted = [table.to_table(use_names_over_ids=True) for table in tables]
     sheets = [
-        replace(sheet_from_table(data), index=index, name=table.name or "")
+        replace(sheet_from_table(data), index=index, name=table.name or "", origin=document)
         for index, (table, data) in enumerate(zip(tables, converted, strict=True))
         if len(data)
     ]

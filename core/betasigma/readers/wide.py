@@ -28,7 +28,8 @@ def split_wide(sheet: Sheet, options: ReadOptions) -> list[Sheet]:
         return [sheet]
     title = f"{sheet.name} " if sheet.name else ""
     return [
-        replace(sheet, columns=columns, segment_name=title + tag.upper()) for tag, columns in whole.items()
+        replace(sheet, columns=columns, segment_name=title + tag.upper(), tag=tag)
+        for tag, columns in whole.items()
     ]
 
 
