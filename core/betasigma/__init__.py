@@ -1,4 +1,12 @@
-"""The beta-sigma procedure: how noisy is a spectrum or light curve, and can that number be trusted?"""
+"""The beta-sigma procedure: how noisy is a spectrum or light curve, and can that number be trusted?
+
+`read` opens a file, and `analyze` measures one of its series or a pair of arrays.
+
+>>> import numpy as np, betasigma as bs
+>>> flux = np.random.default_rng(0).normal(100, 2, 4000)
+>>> round(bs.analyze(flux).verdict.sigma, 1)
+2.0
+"""
 
 from importlib.metadata import version
 

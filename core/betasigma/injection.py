@@ -28,7 +28,30 @@ class Injection:
 
 
 def inject_noise(analysis: Analysis, *, sigma: float | None = None, seed: int = 0) -> Injection:
-    """Add white noise of `sigma` (by default the measured one), and measure the same betas again."""
+    """Add white noise to a copy of the data, and check that the variances add.
+
+    Parameters
+    ----------
+    analysis : Analysis
+        One whose verdict has a value.
+    sigma : float, optional
+        The noise to add, in the unit of y. By default it is as much as was measured.
+    seed : int
+        Seeds the added noise.
+
+    Returns
+    -------
+    Injection
+        The noise `added`; the sigma `expected` and `measured` with it, and the `error` of their difference;
+        whether the check `passed`; and a `message`.
+
+    Examples
+    --------
+    >>> import numpy as np, betasigma as bs
+    >>> check = bs.inject_noise(bs.analyze(np.random.default_rng(0).normal(0, 3, 4000)), sigma=4)
+    >>> round(check.measured), check.passed
+    (5, True)
+    """
     before, model = analysis.verdict.sigma, analysis._model
     if before is None or model is None:
         raise InputError("There is no sigma to check; choose a range for which the verdict gives a value.")

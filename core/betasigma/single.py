@@ -32,10 +32,27 @@ class Estimate:
 
 
 def beta_sample(y: object, x: object = None, *, order: int, jump: int = 1, sample: str = "shifted") -> Floats:
-    """The betas of order N and jump j, in order of x.
+    """The betas of order N and jump j, in order of x and in the unit of y.
 
-    Without x the points are evenly spaced, and windows that touch a missing or masked point are dropped.
-    With x those points are removed, and the weights use the true positions.
+    Parameters
+    ----------
+    y : array or Series
+        The values.
+    x : array, optional
+        Their positions. With them, missing points are removed and the weights use the true positions.
+        Without them the steps are even, and windows that touch a missing or masked point are dropped.
+    order : int
+        N, from 0 to 60. Polynomials up to this degree cancel.
+    jump : int
+        j, from 1. The points of a window lie this many steps apart.
+    sample : {"shifted", "independent"}
+        Whether a window starts at every point, or no two windows share a point.
+
+    Examples
+    --------
+    >>> import betasigma as bs
+    >>> (bs.beta_sample([5, 3, 4, 8], order=0) * 2**0.5).round().tolist()
+    [2.0, -1.0, -4.0]
     """
     series = as_series(y, x)
     guessed = np.isin(series.exclusion, (Exclusion.PADDING, Exclusion.SENTINEL))
@@ -52,7 +69,36 @@ def estimate(
     estimator: str = "robust",
     sample: str = "shifted",
 ) -> Estimate:
-    """The noise from one beta sample, with its exact error. The defaults are DER_SNR's."""
+    """The noise from one beta sample, with its exact error. The defaults are DER_SNR's.
+
+    Parameters
+    ----------
+    y : array or Series
+        The values.
+    x : array, optional
+        Their positions. With them, missing points are removed and the weights use the true positions.
+        Without them the steps are even, and windows that touch a missing or masked point are dropped.
+    order : int
+        N, from 0 to 60. Polynomials up to this degree cancel.
+    jump : int
+        j, from 1. The points of a window lie this many steps apart.
+    estimator : {"biweight", "robust", "robust-centred", "mv", "mv-centred"}
+        How the betas become a sigma. "robust" is their median size, and "mv" their root mean square.
+    sample : {"shifted", "independent"}
+        Whether a window starts at every point, or no two windows share a point.
+
+    Returns
+    -------
+    Estimate
+        `sigma` and its standard `error` in the unit of y, the `size` of the sample, and its expected `bias`.
+
+    Examples
+    --------
+    >>> import numpy as np, betasigma as bs
+    >>> found = bs.estimate(np.random.default_rng(0).normal(0, 2, 4000), order=2, jump=1, estimator="mv")
+    >>> round(found.sigma, 1), found.size
+    (2.0, 3997)
+    """
     require_choice("estimator", estimator, ESTIMATORS)
     windows = _windows(as_series(y, x), _sampling(y, x), order, jump, sample)
     betas = _betas(windows, order, jump, fewest=2)
@@ -65,7 +111,19 @@ def estimate(
 
 
 def der_snr(y: object) -> float:
-    """The S/N of Stoehr et al. (2008): the median over the robust estimate at N = 1, j = 2."""
+    """The S/N of Stoehr et al. (2008): the median over the robust estimate at N = 1, j = 2.
+
+    Parameters
+    ----------
+    y : array or Series
+        The flux, taken to be evenly spaced. Missing and masked points, and padding, are left out.
+
+    Examples
+    --------
+    >>> import numpy as np, betasigma as bs
+    >>> round(bs.der_snr(np.random.default_rng(0).normal(100, 2, 4000)), -1)
+    50.0
+    """
     layout = lay_out(select(as_series(y))[0], "even")
     sigma = der_snr_sigma(layout)
     if not sigma:

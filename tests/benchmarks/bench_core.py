@@ -4,15 +4,18 @@ import time
 import tracemalloc
 import warnings
 from functools import partial
+from operator import attrgetter, methodcaller
 
 import numpy as np
 from PyAstronomy import pyasl
 
 import betasigma as bs
+from betasigma.simulate.simulation import simulated_series
 
 POINTS = 180_000
 CELLS = [(order, jump) for order in range(8) for jump in range(1, 6)]
 PEER_POINTS = {"even": 6000, "random": 600}
+ERRORS = attrgetter("point_errors")
 TARGETS = {"even": (1000, 2), "random": (2000, 12)}
 
 
@@ -62,6 +65,31 @@ def extra_memory(function, y):
     return peak / y.nbytes
 
 
+def extras(x, y, quoted):
+    """Seconds for `analyze`, and for `point_errors` and one `at_scale` on a fresh result."""
+    times = {}
+    for kind in ("spectrum", "lightcurve"):
+        series = simulated_series(x, y, error=quoted, name="", kind=kind, x_unit="s")
+        for _ in range(3):
+            start = time.perf_counter()
+            analysis = bs.analyze(series)
+            times.setdefault("analyze", []).append(time.perf_counter() - start)
+            for name, ask in {
+                f"at_scale, {kind}": methodcaller("at_scale", 30),
+                "point_errors": ERRORS,
+            }.items():
+                times.setdefault(name, []).append(best_time(partial(ask, analysis), 1))
+    return {name: min(each) for name, each in times.items()}
+
+
+def print_extras(sampling):
+    small, large = (extras(*data(size, sampling), np.ones(size)) for size in (POINTS, 10 * POINTS))
+    print(f"{sampling} sampling, over the time of analyze (target: at most 1), and for ten times the points:")
+    for name in sorted(small.keys() - {"analyze"}):
+        shares = " and ".join(f"{times[name] / times['analyze']:.2f} x" for times in (small, large))
+        print(f"  {name}: {shares}; it grows {large[name] / small[name]:.1f} x")
+
+
 def main():
     for sampling, (faster, slower) in TARGETS.items():
         for size in (POINTS, 10 * POINTS):
@@ -77,6 +105,7 @@ def main():
             if size == POINTS:
                 print(f"  faster than PyAstronomy: {peer_time(sampling) / seconds:,.0f} x", end="")
                 print(f" (target: at least {faster:,}; timed on {PEER_POINTS[sampling]:,} points and scaled)")
+        print_extras(sampling)
 
 
 if __name__ == "__main__":

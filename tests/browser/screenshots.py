@@ -24,7 +24,7 @@ PICTURES = {
     "dashboard": ("example=merged&from=5478&to=5522", DESKTOP),
     "dashboard-dark": ("example=flares&histogram=log&theme=dark", DESKTOP),
     "noise-along-x": ("example=blaze&tab=profile", DESKTOP),
-    "power-spectrum": ("example=merged&tab=power", DESKTOP),
+    "noise-by-scale": ("example=merged&tab=scales", DESKTOP),
     "survey": ("tab=survey", DESKTOP),
     "export": ("tab=export", DESKTOP),
     "lesson": ("tab=learn&lesson=one-beta&present=1", PROJECTOR),

@@ -11,7 +11,7 @@ from tests.browser.learning import LESSONS, STOPS, turn_to
 TABS = {
     "Estimate": '.checks[aria-busy="false"]',
     "Noise along x": ".profile canvas",
-    "Power spectrum": ".power canvas",
+    "Noise by scale": '.bins[aria-busy="false"] canvas',
     "Survey": ".tab button",
     "Export": ".tab button",
 }

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from astropy.table import Table
 from playwright.sync_api import expect
 
@@ -85,7 +86,19 @@ def test_markup_stays_text_and_the_report_opens_offline(new_page, server, tmp_pa
     expect(report.locator(".headline")).to_contain_text(
         format_measurement(verdict.sigma, verdict.error, MARKUP)
     )
-    assert report.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 5
+    assert report.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 6
     with report.expect_download() as started:
         report.get_by_role("link", name="Save the result as JSON").click()
     assert json.loads(started.value.path().read_text())["verdict"]["sigma"] == verdict.sigma
+
+
+def test_one_button_hands_the_file_back_with_errors(page, server, tmp_path):
+    star = write_spectrum(tmp_path / "star.csv")
+    open_app(page, server.url)
+    upload(page, star)
+    expect(page.locator("#source")).to_have_text(star.name)
+    open_tab(page, "Export")
+    copy = download(page, "Download your file, with errors", tmp_path)
+    expect(page.locator(".notices")).to_contain_text("BETASIGMA_ERR holds an error")
+    errors = bs.read(copy, error="BETASIGMA_ERR").segments[0].error
+    assert errors == pytest.approx(bs.analyze(bs.read(star).segments[0]).point_errors, rel=1e-4)

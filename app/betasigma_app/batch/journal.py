@@ -109,4 +109,5 @@ def _stamp(file: Path) -> tuple[int, ...]:
 
 
 def _flatten(settings: Settings) -> dict[str, object]:
-    return {**asdict(settings.options), **asdict(settings.reading), "segment": settings.segment}
+    others = {"segment": settings.segment, "scale": " ".join(settings.scales) or None}
+    return {**asdict(settings.options), **asdict(settings.reading), **others}

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -22,7 +22,7 @@ from betasigma.survey.writing import FORMATS, write_survey
 from betasigma_app.batch.inputs import find_files
 from betasigma_app.batch.journal import Journal, check_same_settings, journal_path
 from betasigma_app.batch.pool import Outcomes, Task
-from betasigma_app.batch.task import measure_or_report
+from betasigma_app.batch.task import Copies, measure_or_report
 
 Runner = Callable[[Task, Sequence[Path]], Outcomes]
 FAILURES_LISTED = 10
@@ -37,6 +37,11 @@ class Batch:
     overwrite: bool = False
     resume: bool = False
     progress: bool = False
+    copy_to: Path | None = None
+
+    @cached_property
+    def copies(self) -> Copies | None:
+        return None if self.copy_to is None else Copies.of(self.copy_to, self.paths)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,13 +52,14 @@ class Summary:
     statuses: Counter[str]
     failures: list[Row]
     old_rule: int
+    uncopied: int
     interrupted: bool
 
 
 def run_batch(batch: Batch, runner: Runner) -> Summary:
     files = _checked_files(batch)
     with _open_journal(batch, files) as journal:
-        todo = [file for file in files if not journal.is_done(file)]
+        todo = [file for file in files if not journal.is_done(file) or _lacks_copy(batch.copies, file)]
         measured, interrupted = _measure(batch, todo, runner, journal, total=len(files))
         # An earlier table is replaced only by a complete one.
         if not interrupted or (journal and not batch.output.exists()):
@@ -69,6 +75,7 @@ def run_batch(batch: Batch, runner: Runner) -> Summary:
         statuses=statuses,
         failures=failures,
         old_rule=old_rule,
+        uncopied=sum(_lacks_copy(batch.copies, file) for file in files),
         interrupted=interrupted,
     )
 
@@ -86,7 +93,24 @@ def _checked_files(batch: Batch) -> list[Path]:
     check_output(journal, inputs=batch.paths, overwrite=True)
     if not files:
         raise InputError("No files were found. Check the folders, and the --pattern if you gave one.")
+    if batch.copies:
+        _check_copies(batch.copies, files, overwrite=batch.overwrite or batch.resume)
     return files
+
+
+def _check_copies(copies: Copies, files: Sequence[Path], *, overwrite: bool) -> None:
+    folder = Path(os.path.realpath(copies.folder))
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{copies.folder} is not a folder. For batch, --save-copy takes a folder.")
+    if any(Path(os.path.realpath(file)).is_relative_to(folder) for file in files):
+        raise InputError(f"{copies.folder} holds inputs, which are never overwritten. Choose another folder.")
+    taken = next((copy for copy in map(copies.path_for, files) if os.path.lexists(copy)), None)
+    if taken and not overwrite:
+        raise InputError(f"{taken} already exists. Pass --overwrite to replace it, or choose another folder.")
+
+
+def _lacks_copy(copies: Copies | None, file: Path) -> bool:
+    return copies is not None and not copies.path_for(file).exists()
 
 
 @contextmanager
@@ -143,7 +167,7 @@ def _measure(
     """The number of files measured, and whether the run was interrupted."""
     # Workers get absolute paths, as those of a cluster have another working directory.
     given = {file.absolute(): file for file in todo}
-    task = partial(measure_or_report, settings=batch.settings)
+    task = partial(measure_or_report, settings=batch.settings, copies=batch.copies)
     bar = tqdm(
         total=total, initial=total - len(todo), unit="file", disable=not batch.progress, **_bar_style()
     )

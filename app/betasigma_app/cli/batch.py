@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="+", type=Path, metavar="FILE_OR_DIR", help="folders are searched to any depth")
     add("-o", "--output", required=True, type=Path, metavar="TABLE", help="ends in .csv, .ecsv or .fits")
     add("--pattern", action="append", metavar="GLOB", help="in folders, take only names like this: '*.fits'")
+    add("--save-copy", type=Path, metavar="FOLDER", help="also write each file there, with our errors added")
     add("--no-progress", action="store_true", help="show no progress bar")
     existing = parser.add_mutually_exclusive_group().add_argument
     existing(
@@ -46,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
         overwrite=args.overwrite,
         resume=args.resume,
         progress=not args.no_progress,
+        copy_to=args.save_copy,
     )
     with ExitStack() as stack:
         # A job scheduler ends a run with SIGTERM, which should keep as much as Ctrl-C does.
@@ -80,6 +82,8 @@ def _describe(summary: Summary, output: Path) -> list[str]:
     statuses = ", ".join(f"{count:,} {status}" for status, count in summary.statuses.most_common())
     rows = _count(summary.statuses.total(), "row")
     lines = [f"Wrote {rows} for {_count(summary.files, 'file')}{earlier} to {output}: {statuses}."]
+    if summary.uncopied:
+        lines.append(f"{_count(summary.uncopied, 'file')} got no copy; the table says why.")
     if summary.old_rule:
         lines.append(
             f"{_count(summary.old_rule, 'row')} came from the old rule for the verdict, which has been "

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import betasigma as bs
@@ -14,6 +14,8 @@ from betasigma.results.files import checksum
 from betasigma.results.record import Provenance, Result, dump_json
 from betasigma.results.saved import SavedResult, is_saved_result, load_result
 from betasigma.results.settings import Settings, find_segment
+from betasigma.scales import Binned
+from betasigma.summary import plain
 from betasigma.survey import measure_dataset
 from betasigma_app.cli import saving, text
 from betasigma_app.cli.flags import add_settings, settings_from
@@ -64,11 +66,12 @@ def run(args: argparse.Namespace) -> int:
     if args.all_segments:
         _print_overview(dataset, settings, path, as_json=args.json)
         return 0
-    unchanged = saved if saved and saved.settings == settings else None
+    unchanged = saved if saved and saved.settings == replace(settings, scales=()) else None
     result = _analyse(path, dataset, settings, cell=args.cell or (unchanged.cell if unchanged else None))
     injection = _inject(args, result.analysis)
-    saving.save(outputs, result, dataset)
-    _print_result(args, result, dataset, injection)
+    scales = [result.analysis.at_scale(scale) for scale in settings.scales]
+    saving.save(outputs, result, dataset, path)
+    _print_result(args, result, dataset, injection, scales)
     if unchanged:
         print(printable(unchanged.comparison(result.analysis)), file=sys.stderr)
     return NOT_REPRODUCED if unchanged and not unchanged.is_reproduced_by(result.analysis) else 0
@@ -130,7 +133,11 @@ def _inject(args: argparse.Namespace, analysis: bs.Analysis) -> Injection | None
 
 
 def _print_result(
-    args: argparse.Namespace, result: Result, dataset: bs.Dataset, injection: Injection | None
+    args: argparse.Namespace,
+    result: Result,
+    dataset: bs.Dataset,
+    injection: Injection | None,
+    scales: list[Binned],
 ) -> None:
     sentence = methods_sentence(result.analysis)
     if args.json:
@@ -140,9 +147,10 @@ def _print_result(
             else {}
         )
         cited = {"citation": {"sentence": sentence, "bibtex": BIBTEX}} if args.cite else {}
-        print(dump_json(result.to_dict() | checked | cited), end="")
+        scaled = {"scales": [plain(each) | {"ppm": each.ppm} for each in scales]} if scales else {}
+        print(dump_json(result.to_dict() | scaled | checked | cited), end="")
         return
-    text.show(text.result_lines(result, dataset, injection))
+    text.show(text.result_lines(result, dataset, injection, scales))
     if args.cite:
         print(f"\n{sentence}\n\n{BIBTEX}", end="")
 

@@ -25,6 +25,7 @@ def settings_from(args: argparse.Namespace, base: Settings | None = None) -> Set
         options=replace(base.options, **options),
         reading=replace(base.reading, **_given(args, base.reading)),
         segment=base.segment if args.segment is None else args.segment,
+        scales=tuple(dict.fromkeys(args.scale or base.scales)),
     )
 
 
@@ -45,6 +46,12 @@ def _add_analysis(add: Any, segment_default: str) -> None:
         type=_index_or_name,
         metavar="K",
         help=f"echelle order, chip or band, by its index from 0 or its name (default: {segment_default})",
+    )
+    add(
+        "--scale",
+        action="append",
+        metavar="WIDTH",
+        help="the noise of a mean over this width too: 6.5h, 1Angstrom, res or R=48000; repeatable",
     )
     add("--estimator", choices=ESTIMATORS, help=f"how betas become a sigma (default: {usual.estimator})")
     add("--sample", choices=SAMPLES, help=f"whether betas may share points (default: {usual.sample})")

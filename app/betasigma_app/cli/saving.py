@@ -10,8 +10,9 @@ from betasigma.data.dataset import Dataset
 from betasigma.errors import InputError
 from betasigma.results.cells import printable
 from betasigma.results.files import check_output, format_of, replacing
+from betasigma.results.handing_back import hand_back
 from betasigma.results.record import Result
-from betasigma_app.export.products import PRODUCTS, write_product
+from betasigma_app.export.products import PRODUCTS, caveat, write_product
 
 # Flag, product, and what the help says.
 _FLAGS = (
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, product, about in _FLAGS:
         endings = " or ".join(f".{name}" for name in PRODUCTS[product])
         add(flag, dest=product, type=Path, metavar="PATH", help=f"{about} ({endings})")
+    add("--save-copy", dest="copy", type=Path, metavar="PATH", help="your own file, with our errors added")
     add("--cell", nargs=2, type=int, metavar=("N", "J"), help="cell of the betas (default: the purest)")
     add("--overwrite", action="store_true", help="replace files that exist")
 
@@ -41,19 +43,26 @@ def requested(args: argparse.Namespace, *, inputs: Sequence[Path]) -> dict[str, 
     """Every destination is checked before any is written."""
     paths = _paths(args)
     for product, path in paths.items():
-        format_of(path, PRODUCTS[product])
+        if product in PRODUCTS:
+            format_of(path, PRODUCTS[product])
         check_output(path, inputs=inputs, overwrite=args.overwrite)
     if len({os.path.realpath(path) for path in paths.values()}) < len(paths):
         raise InputError("Two outputs have the same path. Give each its own.")
     return paths
 
 
-def save(paths: dict[str, Path], result: Result, dataset: Dataset) -> None:
+def save(paths: dict[str, Path], result: Result, dataset: Dataset, original: Path) -> None:
     for product, path in paths.items():
         with replacing(path) as stream:
-            write_product(stream, product, format_of(path, PRODUCTS[product]), result, dataset)
-        print(printable(f"Wrote {path}"), file=sys.stderr)
+            if product == "copy":
+                remark = hand_back(stream, original, dataset, result.settings)
+            else:
+                write_product(stream, product, format_of(path, PRODUCTS[product]), result, dataset)
+                remark = caveat(product, result)
+        print(printable(f"Wrote {path}" + (f". {remark}" if remark else "")), file=sys.stderr)
 
 
 def _paths(args: argparse.Namespace) -> dict[str, Path]:
-    return {product: getattr(args, product) for _, product, _ in _FLAGS if getattr(args, product)}
+    # The copy goes last, since it alone may be refused.
+    products = [*(product for _, product, _ in _FLAGS), "copy"]
+    return {product: getattr(args, product) for product in products if getattr(args, product)}

@@ -10,6 +10,8 @@ from betasigma.formatting import format_measurement, format_value, with_unit
 from betasigma.injection import Injection
 from betasigma.results.cells import printable, spell_signs
 from betasigma.results.record import Result
+from betasigma.scales import Binned
+from betasigma.scales.quoting import phrase
 from betasigma.survey import Row
 from betasigma_app.export import wording
 
@@ -23,7 +25,9 @@ def show(lines: Iterable[str]) -> None:
         print(printable(line if unicode else spell_signs(line)).rstrip())
 
 
-def result_lines(result: Result, dataset: bs.Dataset, injection: Injection | None) -> list[str]:
+def result_lines(
+    result: Result, dataset: bs.Dataset, injection: Injection | None, scales: Sequence[Binned]
+) -> list[str]:
     analysis = result.analysis
     checks = wording.checks(analysis) + ([("Injection", injection.message)] if injection else [])
     return [
@@ -33,6 +37,7 @@ def result_lines(result: Result, dataset: bs.Dataset, injection: Injection | Non
         *_wrap(analysis.verdict.reason),
         "",
         *_facts(wording.measurements(analysis) + wording.circumstances(analysis)),
+        *_section("Noise of a mean", _facts([_scale_fact(each, analysis.series) for each in scales])),
         *_section(
             "Warnings", [line for each in analysis.diagnostics.warnings for line in _wrap(each, "  ! ")]
         ),
@@ -43,8 +48,28 @@ def result_lines(result: Result, dataset: bs.Dataset, injection: Injection | Non
     ]
 
 
+def _scale_fact(binned: Binned, series: bs.Series) -> tuple[str, str]:
+    if binned.sigma is None or binned.error is None:
+        return binned.per, f"no value. {binned.reason}"
+    sigma = f"σ = {format_measurement(binned.sigma, binned.error, series.y_unit)}"
+    return binned.per, f"{phrase(binned, series)} ({sigma}). {binned.reason}"
+
+
 def overview_lines(name: str, rows: Sequence[Row], dataset: bs.Dataset) -> list[str]:
-    header = ["Segment", "Name", "From", "To", "Points", "Status", "σ", "N", "j", "S/N", "Paper's rule", ""]
+    header = [
+        "Segment",
+        "Name",
+        "From",
+        "To",
+        "Points",
+        "Status",
+        "σ",
+        "N",
+        "j",
+        "S/N per point",
+        "Paper's rule",
+    ]
+    header += [*(column for column in rows[0].scaled if column.startswith("snr_")), ""]
     lines = [name, "", *_aligned([header, *map(_overview_row, rows)])]
     if any(row.warnings for row in rows):
         lines += ["", "! has warnings. --segment K shows them, with the reason for the status."]
@@ -69,6 +94,11 @@ def _overview_row(row: Row) -> list[str]:
         *cell,
         "-" if row.snr is None else format_value(row.snr, row.snr_error),
         "-" if row.published_sigma is None else format_value(row.published_sigma, row.published_error),
+        *(
+            "-" if snr is None else format_value(snr)
+            for name, snr in row.scaled.items()
+            if name.startswith("snr_")
+        ),
         "!" if row.warnings else "",
     ]
 
@@ -105,7 +135,7 @@ def _section(heading: str, lines: list[str]) -> list[str]:
 
 
 def _facts(facts: wording.Facts) -> list[str]:
-    return [line for label, value in facts for line in _wrap(value, f"  {label:{LABEL_WIDTH}}")]
+    return [line for label, value in facts for line in _wrap(value, f"  {label:{LABEL_WIDTH - 1}} ")]
 
 
 def _wrap(sentence: str, start: str = "") -> list[str]:

@@ -53,11 +53,15 @@ class Downloads:
         self._on_change = on_change
         self._kept: deque[Path] = deque()
 
-    def start(self, key: str, name: str, write: Callable[[BinaryIO], None]) -> None:
-        def done(path: Path | None = None) -> None:
+    def start(self, key: str, name: str, write: Callable[[BinaryIO], str | None]) -> None:
+        """`write` may return a sentence for the visitor."""
+
+        def done(written: tuple[Path, str | None] | None = None) -> None:
             self.preparing.discard(key)
-            if path is not None:
-                self.trigger.value = self._state.visit.offer(path, name)
+            if written is not None:
+                self.trigger.value = self._state.visit.offer(written[0], name)
+                if written[1]:
+                    self._state.notify(written[1], "info")
             self._on_change()
 
         if key not in self.preparing:
@@ -67,14 +71,14 @@ class Downloads:
                 f"download {key}", lambda: self._write(write), done, points=LARGE, undo=done
             )
 
-    def _write(self, write: Callable[[BinaryIO], None]) -> Path:
+    def _write(self, write: Callable[[BinaryIO], str | None]) -> tuple[Path, str | None]:
         visit = self._state.visit
         if len(self._kept) >= DOWNLOADS_KEPT:
             visit.discard(self._kept.popleft())
         path = visit.temp_path()
         try:
             with path.open("wb") as stream:
-                write(stream)
+                remark = write(stream)
             visit.reserve_disk(path, path.stat().st_size)
             self._kept.append(path)
         except OSError as error:
@@ -84,4 +88,4 @@ class Downloads:
         finally:
             if path not in self._kept:
                 visit.discard(path)
-        return path
+        return path, remark

@@ -4,6 +4,7 @@ from typing import BinaryIO
 
 from betasigma.data.dataset import Dataset
 from betasigma.results.citation import BIBTEX
+from betasigma.results.handing_back import NO_ERRORS
 from betasigma.results.record import Result
 from betasigma.results.snippet import python_snippet
 
@@ -35,6 +36,12 @@ def write_product(
         stream.write(render_figure(result, product.removesuffix("-figure"), format=format))
     else:
         stream.write(_text(product, result, dataset).encode())
+
+
+def caveat(product: str, result: Result) -> str:
+    """What the user should know of a file that was written, or nothing."""
+    lacks_errors = product == "data" and result.analysis.verdict.sigma is None
+    return f"{NO_ERRORS}, so the table's error columns are empty." if lacks_errors else ""
 
 
 def _text(product: str, result: Result, dataset: Dataset | None) -> str:

@@ -7,12 +7,13 @@ from typing import BinaryIO
 
 from betasigma.readers import ReadOptions
 from betasigma.results.citation import BIBTEX, latex_sentence, methods_sentence
+from betasigma.results.handing_back import hand_back
 from betasigma.results.record import Origin, Provenance, Result
 from betasigma.results.snippet import python_snippet
 from betasigma_app.export import wording
 from betasigma_app.export.figures import render_figure
 from betasigma_app.export.parts import Downloads, TabPart
-from betasigma_app.export.products import PRODUCTS, write_product
+from betasigma_app.export.products import PRODUCTS, caveat, write_product
 from betasigma_app.export.restore import checksum_of, is_saved_result
 from betasigma_app.page.arrival import Uploads
 from betasigma_app.page.source import Source
@@ -58,9 +59,10 @@ def _origin(source: Source) -> Origin:
     return "arrays" if source.recipe is None else "simulation"
 
 
-def _write(result: Result, source: Source, product: str, format: str, stream: BinaryIO) -> None:
+def _write(result: Result, source: Source, product: str, format: str, stream: BinaryIO) -> str:
     complete = replace(result, provenance=replace(result.provenance, sha256=checksum_of(source)))
     write_product(stream, product, format, complete, source.dataset)
+    return caveat(product, result)
 
 
 class Preview(TabPart):
@@ -113,6 +115,7 @@ class ExportTab(TabPart):
             result=result,
             title=wording.title(result, self.state.source.dataset),
             headline=wording.headline(result.analysis),
+            has_file=self.state.source.path is not None,
             busy=self.state.busy,
             preparing=self.downloads.preparing,
             products=PRODUCTS,
@@ -135,6 +138,13 @@ class ExportTab(TabPart):
             result = result_on_screen(self.state)
             write = partial(_write, result, self.state.source, product, format)
             self.downloads.start(ending, result.file_name(ending), write)
+
+    def do_copy(self, _: str) -> None:
+        source, result = self.state.source, result_on_screen(self.state)
+        if source.path is None or source.dataset is None or self.state.busy:
+            return
+        write = partial(hand_back, path=source.path, dataset=source.dataset, settings=result.settings)
+        self.downloads.start("copy", result.copy_name, write)
 
     def _receive(self, uploads: list[Upload]) -> None:
         results = [each for each in uploads if is_saved_result(each.path)]

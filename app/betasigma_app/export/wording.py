@@ -7,6 +7,7 @@ from betasigma.data.dataset import Dataset
 from betasigma.formatting import format_measurement, format_value, with_unit
 from betasigma.results.record import Result
 from betasigma.results.rows import extent
+from betasigma.scales.quoting import Figure, header_snr, per_point, precision
 
 Facts = list[tuple[str, str]]
 
@@ -37,6 +38,9 @@ def measurements(analysis: Analysis) -> Facts:
     return [
         *([("Purest cell", f"N = {verdict.order}, j = {verdict.jump}")] if verdict.sigma is not None else []),
         ("S/N", _snr(analysis)),
+        *([("Precision", f"{text} per point")] if (text := point_precision(analysis)) else []),
+        *([("Longer scales", "; ".join(map(_figure, analysis.figures)))] if analysis.figures else []),
+        *([("Header's S/N", text)] if (text := header_snr(analysis.series)) else []),
         ("Paper's rule", _published(analysis)),
         ("DER_SNR", der_snr),
     ]
@@ -62,7 +66,8 @@ def checks(analysis: Analysis) -> Facts:
         "Noise along x": found.profile,
         "Tails": found.tails,
     }
-    return [(name, check.message) for name, check in named.items() if check is not None and not check.warn]
+    passed = [(name, check.message) for name, check in named.items() if check is not None and not check.warn]
+    return passed + [("Point errors", analysis.point_errors_reason)] * (analysis.verdict.sigma is not None)
 
 
 def reading(dataset: Dataset) -> Facts:
@@ -88,7 +93,23 @@ def grid_cells(analysis: Analysis) -> list[list[str]]:
 def _snr(analysis: Analysis) -> str:
     if analysis.snr is None or analysis.snr_error is None:
         return f"not given. {analysis.snr_reason}"
-    return format_measurement(analysis.snr, analysis.snr_error)
+    return f"{format_measurement(analysis.snr, analysis.snr_error)} per {per_point(analysis.series)}"
+
+
+def point_precision(analysis: Analysis) -> str:
+    """A light curve's noise at one point in ppm or mmag, where that says more than sigma itself."""
+    series, verdict = analysis.series, analysis.verdict
+    if (
+        series.kind != "lightcurve"
+        or series.y_unit == "mmag"
+        or not (analysis.snr and verdict.sigma and verdict.error)
+    ):
+        return ""
+    return precision(series, verdict.sigma, verdict.error, analysis.snr)
+
+
+def _figure(figure: Figure) -> str:
+    return f"{figure.ours} (header: {figure.header})" if figure.header else figure.ours
 
 
 def _published(analysis: Analysis) -> str:

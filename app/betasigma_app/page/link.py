@@ -13,7 +13,7 @@ from betasigma.simulate import EXAMPLES
 from betasigma_app.page.source import Cell, View
 
 VERSION = 1
-TABS = ("estimate", "profile", "power", "segments", "learn", "survey", "export")
+TABS = ("estimate", "profile", "scales", "segments", "learn", "survey", "export")
 SCALES = ("linear", "log", "qq")
 SOURCE_KEYS = {"example": "example", "group": "file", "upload": "upload"}
 READ_KEYS = tuple(option.name for option in fields(ReadOptions))

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import betasigma as bs
+from betasigma.diagnostics import Diagnostics
 from betasigma.diagnostics.distribution import Distribution
 from betasigma.options import Options
 from betasigma_app.page.source import DEFAULT_EXAMPLE, Cell, Source, View, from_example
@@ -39,7 +40,15 @@ def inside_grid(cell: Cell | None, options: Options) -> Cell | None:
 
 def look_at(analysis: bs.Analysis, chosen: Cell | None) -> Result:
     cell = inside_grid(chosen, analysis.options) or analysis.cell
+    # The verdict's card shows these, and they must not be left to the event loop.
+    _ = analysis.figures
     return Result(analysis, cell, analysis.distribution(*cell))
+
+
+def check(analysis: bs.Analysis) -> Diagnostics:
+    """The checks, and the errors of the points, which are drawn with them."""
+    _ = analysis.point_errors
+    return analysis.diagnostics
 
 
 def analyze(series: bs.Series, options: Options, chosen: Cell | None) -> Result:
@@ -55,7 +64,7 @@ def _example_trace(key: str) -> Trace:
 def first_opening() -> Opening:
     """The default example with its checks, computed once for all visitors."""
     opening = prepare(lambda _: from_example(DEFAULT_EXAMPLE), View(), Options())
-    _ = opening.result.analysis.diagnostics
+    check(opening.result.analysis)
     return opening
 
 

@@ -235,7 +235,7 @@ class State(param.Parameterized):
         if analysis is self.analysis and not self.busy:
             points = analysis.series.y.size
             self.worker.submit(
-                self.job("checks"), lambda: analysis.diagnostics, show, points=points, urgent=False
+                self.job("checks"), partial(opening.check, analysis), show, points=points, urgent=False
             )
 
 

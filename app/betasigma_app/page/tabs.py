@@ -10,21 +10,21 @@ import panel as pn
 from bokeh.util.warnings import BokehUserWarning
 
 from betasigma_app.page.state import LARGE, State
-from betasigma_app.page.views.power import PowerView
 from betasigma_app.page.views.profile import ProfileView
+from betasigma_app.page.views.scales import ScalesView
 from betasigma_app.page.views.segments import SegmentsView
 
 TITLES = {
     "estimate": "Estimate",
     "profile": "Noise along x",
-    "power": "Power spectrum",
+    "scales": "Noise by scale",
     "segments": "Segments",
     "learn": "Learn",
     "survey": "Survey",
     "export": "Export",
 }
-WITH_SIDEBAR = ("estimate", "profile", "power", "segments")
-OWN_VIEWS = {"profile": ProfileView, "power": PowerView, "segments": SegmentsView}
+WITH_SIDEBAR = ("estimate", "profile", "scales", "segments")
+OWN_VIEWS = {"profile": ProfileView, "scales": ScalesView, "segments": SegmentsView}
 MODULES = {
     "learn": "betasigma_app.learn",
     "survey": "betasigma_app.survey",

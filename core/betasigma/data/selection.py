@@ -44,19 +44,19 @@ class Points:
 
 def select(series: Series, x_range: tuple[float, float] | None = None) -> tuple[Points, Usage]:
     points = Points(series.x, series.y, np.arange(series.x.size))
-    inside = _inside(series.x, x_range)
-    wanted = series.good & inside
+    in_range = inside(series.x, x_range)
+    wanted = series.good & in_range
     if not wanted.all():
         points = points.take(np.flatnonzero(wanted))
     ordered = _strictly_increasing(points)
-    counts = np.bincount(series.exclusion[inside & ~wanted])
+    counts = np.bincount(series.exclusion[in_range & ~wanted])
     excluded = {Exclusion(code).label: int(count) for code, count in enumerate(counts) if count}
     if ordered.x.size < points.x.size:
         excluded[REPEATED_X] = points.x.size - ordered.x.size
-    return ordered, Usage(series.x.size, int(np.count_nonzero(inside)), ordered.x.size, excluded)
+    return ordered, Usage(series.x.size, int(np.count_nonzero(in_range)), ordered.x.size, excluded)
 
 
-def _inside(x: Floats, x_range: tuple[float, float] | None) -> Bools:
+def inside(x: Floats, x_range: tuple[float, float] | None) -> Bools:
     if x_range is None:
         return np.ones(x.size, dtype=np.bool_)
     return (x >= x_range[0]) & (x <= x_range[1])

@@ -42,7 +42,35 @@ class HeaderFigure:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Series:
-    """Every row of one segment, in file order. Any row whose x or y is not finite is excluded."""
+    """Every row of one segment, in file order. Any row whose x or y is not finite is excluded.
+
+    Attributes
+    ----------
+    x, y : ndarray of float64
+        The wavelength or time, and the value, of each row.
+    exclusion : ndarray of uint8
+        0 for a row that is used, and else a code for why it is not. `good` is the same as booleans.
+    error : ndarray or None
+        The file's own error of each row, as one sigma in the unit of y.
+    name : str
+        Of the echelle order, chip or band.
+    kind : {"spectrum", "lightcurve"}
+        It decides how `Analysis.at_scale` works, and which figures are quoted.
+    x_label, y_label : str
+        The columns that were read.
+    x_unit, y_unit : str
+        Their units, or empty strings where the file does not say.
+    resolving_power : float or None
+        Wavelength over the width of a resolution element, if the header states it.
+    header_figures : tuple
+        The header's own S/N or CDPP, each with a `keyword`, a `value` and, for CDPP, its `hours`.
+
+    Examples
+    --------
+    >>> import numpy as np, betasigma as bs
+    >>> bs.analyze([1.0, np.nan, 2.0]).series.good.tolist()
+    [True, False, True]
+    """
 
     x: Floats
     y: Floats
@@ -64,4 +92,5 @@ class Series:
 
     @property
     def is_magnitude(self) -> bool:
+        """Whether y is in magnitudes, for which S/N is found differently."""
         return self.y_unit in ("mag", "mmag")

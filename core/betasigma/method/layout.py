@@ -51,6 +51,10 @@ class Layout:
         spread[self.slots] = values
         return spread
 
+    def gather(self, values: Floats) -> Floats:
+        """From one value for each slot, those of the points."""
+        return values if self.slots is None else values[self.slots]
+
 
 def lay_out(points: Points, sampling: str, wall: int = MAX_JUMP) -> Layout:
     """Choose between even and true positions, as far as `sampling` leaves the choice open."""

@@ -77,6 +77,7 @@ def gauge_even(periodogram: Periodogram, runs: Indices) -> Gauge:
         power=power,
         correlation_error=centre_and_spread(correlation(shapes.power[readings.shape], 1), weight)[1],
         spectrum=spectrum,
+        has_lines=periodogram.is_one_sided or bool(periodogram.excess[:3].mean() > 0.5),
     )
 
 

@@ -55,6 +55,7 @@ class Gauge:
     power: Floats = field(default_factory=lambda: np.ones(FREQUENCIES.size))
     correlation_error: float = 0.0
     spectrum: Spectrum | None = None
+    has_lines: bool = False
 
 
 def centre_and_spread(values: Floats, probability: Floats) -> tuple[float, float]:

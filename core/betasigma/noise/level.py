@@ -1,4 +1,4 @@
-"""The level of the noise at each point: a pattern that follows the flux, times a smooth change along x."""
+"""The level of the noise at each point: a pattern, such as the flux gives, times a smooth change along x."""
 
 import math
 from dataclasses import dataclass
@@ -7,16 +7,18 @@ from functools import cache
 import numpy as np
 
 from betasigma.arrays import Floats, Indices
+from betasigma.method.estimators import QUARTILE
 from betasigma.noise.model import NoiseModel
 
 _PROBE = 8000
 _FREEDOM_IN_A_BLOCK = 16
 _MOST_BLOCKS = 256
+_SLOW_BLOCKS = 16
 # In log-likelihood: what each degree of freedom along x must gain, and what a pattern must.
 _FREEDOM_COST = 1.5
 _PATTERN_COST = 4.0
-# A squared beta beyond this many variances counts only by its logarithm.
-_OUTLYING = 12.0
+# A squared beta beyond this many variances is an outlier.
+_OUTLYING = 20.0
 # The background's share of the variance at the typical flux, as a multiple of the photons' own.
 _BACKGROUNDS = (30, 10, 3, 1, 0.3, 0.1, 0.01)
 # A magnitude's variance grows by these factors e for each unit: with photon noise, and with sky noise.
@@ -56,8 +58,15 @@ def fit_level(model: NoiseModel) -> Level:
         pattern, seen = _BACKGROUNDS[best - 1] + photons, _BACKGROUNDS[best - 1] + in_betas
     else:
         pattern = seen = np.exp(rises[best - len(_BACKGROUNDS) - 1] * (flux - typical))
-    sigma, follows_x = _scaled(model, pattern, seen)
+    sigma, follows_x = _scaled(model, pattern, seen, _MOST_BLOCKS)
     return Level(sigma, best > 0, follows_x, costs[best])
+
+
+def level_like(model: NoiseModel, variance: Floats) -> Level:
+    """The level with the pattern of these variances, one for each slot, at a scale that may change slowly."""
+    slots, seen = _probe(model), model.propagate(variance)
+    sigma, follows_x = _scaled(model, variance, seen, _SLOW_BLOCKS)
+    return Level(sigma, False, follows_x, _cost(model, slots, seen[slots]))
 
 
 def _probe(model: NoiseModel) -> Indices:
@@ -86,7 +95,7 @@ def _running_sum(values: Floats, reach: int) -> Floats:
 def _cost(model: NoiseModel, slots: Indices, pattern: Floats | float) -> float:
     squares = (model.noise[slots] / model.sigma) ** 2 / pattern
     overlap = _overlap(model, slots.size)
-    places, log_level, freedom = _along_x(squares, overlap, robust=not model.is_sparse)
+    places, log_level, freedom = _along_x(squares, overlap, _MOST_BLOCKS, robust=not model.is_sparse)
     variance = _joined(places.astype(np.intp), np.exp(log_level), slots.size)
     ratio = squares / variance
     tamed = ratio if model.is_sparse else np.minimum(ratio, _OUTLYING) + _OUTLYING * _log_beyond(ratio)
@@ -97,11 +106,13 @@ def _log_beyond(ratio: Floats) -> Floats:
     return np.asarray(np.log(np.maximum(ratio / _OUTLYING, 1)))
 
 
-def _scaled(model: NoiseModel, pattern: Floats, seen: Floats) -> tuple[Floats, bool]:
+def _scaled(model: NoiseModel, pattern: Floats, seen: Floats, blocks: int) -> tuple[Floats, bool]:
     """`seen` is the pattern as the betas see it, each through its window."""
     slots = np.flatnonzero(~np.isnan(model.noise + seen))
     squares = (model.noise[slots] / model.sigma) ** 2 / seen[slots]
-    places, log_level, freedom = _along_x(squares, _overlap(model, slots.size), robust=not model.is_sparse)
+    places, log_level, freedom = _along_x(
+        squares, _overlap(model, slots.size), blocks, robust=not model.is_sparse
+    )
     level = _joined(slots[places.astype(np.intp)], np.exp(log_level), pattern.size)
     return model.sigma * np.sqrt(level * pattern), freedom > 1
 
@@ -120,14 +131,11 @@ def _overlap(model: NoiseModel, count: int) -> float:
     return max(2 * count * (model.chance if model.is_sparse else model.gaussian_chance) ** 2, 1)
 
 
-def _along_x(squares: Floats, overlap: float, *, robust: bool) -> tuple[Floats, Floats, float]:
+def _along_x(squares: Floats, overlap: float, blocks: int, *, robust: bool) -> tuple[Floats, Floats, float]:
     """The middles of equal blocks, the smoothed logarithm of their means, and its degrees of freedom."""
-    count = min(2 ** max(int(math.log2(squares.size / overlap / _FREEDOM_IN_A_BLOCK)), 0), _MOST_BLOCKS)
-    edges = np.linspace(0, squares.size, count + 1).astype(np.intp)
-    sizes = np.diff(edges)
-    means = np.add.reduceat(squares, edges[:-1]) / sizes
-    for _ in range(2 * robust):
-        means = np.add.reduceat(np.minimum(squares, np.repeat(_OUTLYING * means, sizes)), edges[:-1]) / sizes
+    count = min(2 ** max(int(math.log2(squares.size / overlap / _FREEDOM_IN_A_BLOCK)), 0), blocks)
+    edges = np.append(np.arange(count) * (squares.size // count), squares.size)
+    means = _block_means(squares, edges, robust=robust)
     variance = 2 * overlap * count / squares.size
     logs = np.log(np.maximum(means, means.mean() * 1e-6 or 1)) + variance / 2 * (count > 1)
     modes, filters = _smoothers(count)
@@ -140,6 +148,19 @@ def _along_x(squares: Floats, overlap: float, *, robust: bool) -> tuple[Floats, 
         np.einsum("bm,m->b", modes, filters[best] * amplitudes),
         float(freedom[best]),
     )
+
+
+def _block_means(squares: Floats, edges: Indices, *, robust: bool) -> Floats:
+    """A resampled cosmic ray can fill a third of a block, so the median says which betas to leave out."""
+    sizes, firsts = np.diff(edges), edges[:-1]
+    if not robust:
+        return np.asarray(np.add.reduceat(squares, firsts) / sizes)
+    probes = np.sort(squares[firsts[:, None] + np.arange(0, sizes[0], sizes[0] // 128 + 1)], axis=1)
+    means = probes[:, probes.shape[1] // 2] / QUARTILE**2
+    for _ in range(3):
+        kept = squares <= np.repeat(_OUTLYING * means, sizes)
+        means = np.add.reduceat(squares * kept, firsts) / np.add.reduceat(kept, firsts, dtype=np.intp)
+    return np.asarray(means)
 
 
 @cache

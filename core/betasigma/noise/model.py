@@ -145,6 +145,11 @@ class NoiseModel:
         return self.pieces[0].gauge.spectrum is None
 
     @property
+    def has_lines(self) -> bool:
+        """Whether the signal is one-sided, or comes in clumps."""
+        return any(piece.gauge.has_lines for piece in self.pieces)
+
+    @property
     def is_leaky(self) -> bool:
         return self.leak > _NOTABLE_LEAK
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from betasigma.arrays import Bools, Floats
+from betasigma.arrays import Floats
 from betasigma.method.betas import Windows
 from betasigma.method.estimators import QUARTILE
 
@@ -73,22 +73,25 @@ def count_height(y: Floats) -> float:
     if not present.any():
         return 0.0
     core = np.sort(plain, axis=1)[np.arange(firsts.size), (0.4 * present).astype(np.intp), None]
-    # Values that are only repeated, as by a median filter, do not return to one level.
-    if np.mean(core == 0) > 0.5 and np.mean(_is_at_a_common_level(blocks)) > 0.5 and (plain > 0).any():
+    height = _jump_height(plain, sharp, core, float(np.median(blocks[:, 1:-2][~np.isnan(plain)][::5])))
+    if not height:
+        return 0.0
+    # Counts return to one level, which values that are only repeated, as by a median filter, do not.
+    ordered, third = np.sort(blocks[present > length // 2], axis=1), length // 3
+    narrowest_third = np.fmin.reduce(ordered[:, third:] - ordered[:, :-third], axis=1)
+    return height if narrowest_third.size and np.median(narrowest_third) < height / 20 else 0.0
+
+
+def _jump_height(plain: Floats, sharp: Floats, core: Floats, level: float) -> float:
+    if np.mean(core == 0) > 0.5 and (plain > 0).any():
         return float(np.median(plain[plain > 0]))
     for share, ratio in _SPARSE:
         jumps = (plain > ratio * core) & (sharp > plain / 2)
-        if np.count_nonzero(jumps) > max(share * present.sum(), _FEWEST_JUMPS):
+        if np.count_nonzero(jumps) > max(share * np.count_nonzero(~np.isnan(plain)), _FEWEST_JUMPS):
             height = float(np.median(plain[jumps]))
             # Spikes stand on a continuum, and counts on nothing.
-            return height if abs(np.nanmedian(blocks)) < height else 0.0
+            return height if abs(level) < height else 0.0
     return 0.0
-
-
-def _is_at_a_common_level(blocks: Floats) -> Bools:
-    """Whether a third of the values in each block are the same."""
-    ordered, third = np.sort(blocks, axis=1), blocks.shape[1] // 3
-    return np.asarray((ordered[:, third:] == ordered[:, :-third]).any(axis=1))
 
 
 def without_lines(windows: Windows, count_height: float) -> Windows:

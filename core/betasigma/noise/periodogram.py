@@ -47,10 +47,14 @@ class Periodogram:
     @property
     def is_like_noise(self) -> bool:
         """Whether even the slowest changes are as even and as two-sided as noise is."""
-        if self.skew is None or self.unevenness is None:
+        if self.unevenness is None:
             return False
         is_even = abs(self.unevenness[:3].mean()) < 0.2 + 3 * self.error[0]
-        return bool(is_even and abs(self.skew[-1]) < 0.1 + 12 / math.sqrt(self.points))
+        return bool(is_even) and not self.is_one_sided
+
+    @property
+    def is_one_sided(self) -> bool:
+        return self.skew is not None and bool(abs(self.skew[-1]) > 0.1 + 12 / math.sqrt(self.points))
 
     @property
     def side_lobes(self) -> Bools:

@@ -103,7 +103,7 @@ def _rolled_off() -> _Family:
 
 def _smoothed() -> _Family:
     boxcars = [smoothing.boxcar(width) for width in range(2, 16)]
-    gaussians = [smoothing.gaussian(sigma) for sigma in np.geomspace(0.4, 5, 48)]
+    gaussians = [smoothing.gaussian(sigma) for sigma in np.geomspace(0.4, 9, 58)]
     hannings = [smoothing.hanning(width) for width in range(3, 16, 2)]
     polynomials = [smoothing.savitzky_golay(n, degree) for degree in (2, 4) for n in range(degree + 3, 23, 2)]
     kinds = [[filter_power(taps) for taps in kind] for kind in (boxcars, gaussians, hannings, polynomials)]

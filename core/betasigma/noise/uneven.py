@@ -20,7 +20,7 @@ from betasigma.noise.outliers import local_width, over_blocks
 
 FEWEST_BETAS = 12
 _ORDERS = (0, 1, 2, 3, 5, 7)
-_PROBE = 6000
+_PROBE = 8000
 _LEVEL_BLOCK = 100
 _FEWEST_IN_A_GROUP = 16
 # Shares of the windows at which a group ends. They are small at first, since the narrowest matter most.
@@ -76,7 +76,7 @@ def _fit(x: Floats, y: Floats, order: int, estimator: str) -> tuple[float, Gauge
     widths = np.log([measure(group, estimator)[0] / whole or 1 for group, _ in groups])
     # The variance of ln(width) times the number of betas, which overlap, and may have heavy tails.
     heaviness = np.mean([_kurtosis(group / (measure(group, estimator)[0] or 1)) for group, _ in groups]) / 2
-    per_beta = 0.55 * (order + 1.4) * (1 + max(float(heaviness), 0))
+    per_beta = 0.55 * (order + 1.4) * (1 + min(max(float(heaviness), 0), 1))
     log_factor, doubt = _floor(
         widths,
         np.array([span for _, span in groups]),

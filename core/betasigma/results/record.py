@@ -51,6 +51,13 @@ class Result:
         safe = re.sub(r"[^A-Za-z0-9_.]+", "-", stem)[:80].strip("-.") or "betasigma"
         return f"{safe}-{ending}"
 
+    @property
+    def copy_name(self) -> str:
+        """The input's own name and ending, marked as ours."""
+        name = self.provenance.name
+        ending = PurePath(name.removesuffix(".gz")).suffix + ".gz" * name.endswith(".gz")
+        return self.file_name("betasigma" + re.sub(r"[^A-Za-z0-9.]", "", ending)[:16])
+
     def to_dict(self) -> dict[str, Any]:
         source = self.provenance
         return {

@@ -1,16 +1,12 @@
 """Which rows of a series an analysis covers."""
 
-import numpy as np
-
 from betasigma.analysis import Analysis
 from betasigma.arrays import Bools
+from betasigma.data.selection import inside
 
 
 def rows_in_range(analysis: Analysis) -> Bools:
-    x, x_range = analysis.series.x, analysis.options.x_range
-    if x_range is None:
-        return np.ones(x.size, dtype=bool)
-    return (x >= min(x_range)) & (x <= max(x_range))
+    return inside(analysis.series.x, analysis.options.x_range)
 
 
 def extent(analysis: Analysis) -> tuple[float, float] | None:

@@ -10,15 +10,24 @@ from betasigma.data.dataset import Dataset
 from betasigma.errors import InputError
 from betasigma.options import Options
 from betasigma.readers import ReadOptions
+from betasigma.scales.widths import parse_width
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`segment` is an index or a name. None means every segment in a survey, and else the default one."""
+    """`segment` is an index or a name. None means every segment in a survey, and else the default one.
+
+    `scales` are widths for `at_scale`, as they were typed.
+    """
 
     options: Options = field(default_factory=Options)
     reading: ReadOptions = field(default_factory=ReadOptions)
     segment: int | str | None = None
+    scales: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for scale in self.scales:
+            parse_width(scale)
 
     @property
     def read_keywords(self) -> dict[str, Any]:
@@ -30,7 +39,8 @@ class Settings:
         options = asdict(self.options)
         if self.options.x_range is not None:
             options["x_range"] = [end if math.isfinite(end) else None for end in self.options.x_range]
-        return {"options": options, "reading": self.read_keywords, "segment": self.segment}
+        scales = {"scales": list(self.scales)} if self.scales else {}
+        return {"options": options, "reading": self.read_keywords, "segment": self.segment, **scales}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -47,6 +57,7 @@ class Settings:
             options=Options(x_range=x_range, **options),
             reading=ReadOptions(**reading),
             segment=stored.get("segment"),
+            scales=_scales(stored.get("scales", [])),
         )
 
 
@@ -73,6 +84,12 @@ def _keywords(stored: object, holder: type) -> dict[str, Any]:
     if unknown:
         raise InputError(f"The saved option {min(unknown)!r:.40} is not known here. Upgrade betasigma.")
     return dict(stored)
+
+
+def _scales(stored: object) -> tuple[str, ...]:
+    if isinstance(stored, list) and all(isinstance(each, str) for each in stored):
+        return tuple(stored)
+    raise InputError(f"The saved scales are {stored!r:.40}, and not a list of widths. Save the result again.")
 
 
 def _range(stored: object) -> tuple[float, float] | None:

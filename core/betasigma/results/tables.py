@@ -9,8 +9,6 @@ from astropy.io import fits
 from astropy.table import Column, Table
 from numpy.typing import NDArray
 
-from betasigma.analysis import Analysis
-from betasigma.arrays import Floats
 from betasigma.results.metadata import add_fits_cards, ecsv_meta, ecsv_unit, fits_unit
 from betasigma.results.record import Result, software_version
 from betasigma.results.rows import rows_in_range
@@ -55,28 +53,19 @@ def _data(result: Result) -> list[_Column]:
     analysis, series = result.analysis, result.analysis.series
     inside = rows_in_range(analysis)
     sigma = np.nan if analysis.verdict.sigma is None else analysis.verdict.sigma
-    local = np.where(inside, _local_sigma(analysis), np.nan)
+    local = np.full(inside.size, np.nan) if analysis.point_errors is None else analysis.point_errors
     columns = [
         _Column("x", series.x, "Position", series.x_unit),
         _Column("y", series.y, "Value", series.y_unit),
         _Column(
             "error", np.where(inside, sigma, np.nan), "Measured noise; NaN outside the range", series.y_unit
         ),
-        _Column("local_error", local, "Measured noise in a moving window", series.y_unit),
+        _Column("local_error", local, "Measured noise at this point; NaN if not used", series.y_unit),
         _Column("excluded", series.exclusion.astype(np.int16), "0 for a good row"),
     ]
     if series.error is not None:
         columns.insert(4, _Column("quoted_error", series.error, "The input's own error", series.y_unit))
     return columns
-
-
-def _local_sigma(analysis: Analysis) -> Floats | float:
-    """Without a verdict there is no order that removes the signal, so there is no local value either."""
-    profile = analysis.diagnostics.profile
-    if profile is None or analysis.verdict.sigma is None or not np.isfinite(profile.sigma).any():
-        return np.nan
-    known = np.isfinite(profile.sigma)
-    return np.asarray(np.interp(analysis.series.x, profile.x[known], profile.sigma[known]))
 
 
 TABLES: dict[str, Callable[[Result], list[_Column]]] = {"grid": _grid, "betas": _betas, "data": _data}

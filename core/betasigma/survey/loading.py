@@ -18,8 +18,8 @@ from betasigma.method.verdict import FIRST_RULE
 from betasigma.results.cells import from_fits_cell, from_text_cell
 from betasigma.results.settings import Settings
 from betasigma.results.versions import check_schema
-from betasigma.survey.row import Row
-from betasigma.survey.writing import COLUMNS, CONTENT, FITS_NULL, SCHEMA
+from betasigma.survey.row import Row, columns_of
+from betasigma.survey.writing import CONTENT, FITS_NULL, SCHEMA
 
 SIGNATURE = (b"published_order", b"der_snr_sigma", b"points_used")
 HEAD_BYTES = 32_768
@@ -72,14 +72,14 @@ def _load_csv(path: Path) -> Survey:
     stored = {record["settings"] for record in records}
     if len(stored) > 1:
         raise InputError("The rows of this table were made with different options. Load one run at a time.")
-    return Survey(_rows(records, from_text_cell), _settings(json.loads(from_text_cell(stored.pop()))))
+    return _survey(records, from_text_cell, json.loads(from_text_cell(stored.pop())))
 
 
 def _load_ecsv(path: Path) -> Survey:
     table = Table.read(path, format="ascii.ecsv", encoding="utf-8")
     check_schema(table.meta["schema"], newest=SCHEMA, what=WHAT)
     records = _records({name: table[name].tolist() for name in table.colnames})
-    return Survey(_rows(records, from_text_cell), _settings(_unguarded(table.meta)))
+    return _survey(records, from_text_cell, _unguarded(table.meta))
 
 
 def _load_fits(path: Path) -> Survey:
@@ -87,20 +87,14 @@ def _load_fits(path: Path) -> Survey:
         header = hdus[1].header
         check_schema(header["SCHEMA"], newest=SCHEMA, what=WHAT)
         records = _records({name: hdus[1].data[name].tolist() for name in hdus[1].columns.names})
-    stored = {key: json.loads(header[key]) for key in ("options", "reading")}
+    stored = {key: json.loads(header[key]) for key in ("options", "reading", "scales") if key in header}
     segment = header.get("segment")
     stored["segment"] = from_fits_cell(segment) if isinstance(segment, str) else segment
-    return Survey(_rows(records, from_fits_cell), _settings(stored))
+    return _survey(records, from_fits_cell, stored)
 
 
 def _records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
-
-
-def _settings(stored: object) -> Settings:
-    if not isinstance(stored, Mapping):
-        raise TypeError("its settings are not a mapping")
-    return Settings.from_dict(stored)
 
 
 def _unguarded(value: Any) -> Any:
@@ -109,12 +103,14 @@ def _unguarded(value: Any) -> Any:
     return from_text_cell(value) if isinstance(value, str) else value
 
 
-def _rows(records: Iterable[Mapping[str, Any]], decode: Callable[[str], str]) -> tuple[Row, ...]:
+def _survey(records: Iterable[Mapping[str, Any]], decode: Callable[[str], str], stored: object) -> Survey:
+    if not isinstance(stored, Mapping):
+        raise TypeError("its settings are not a mapping")
+    settings = Settings.from_dict(stored)
+    kinds = {name: about["kind"] for name, about in columns_of(settings).items()}
     completed = ({"rule": FIRST_RULE, **record} for record in records)
-    return tuple(
-        Row(**{name: _value(record[name], about["kind"], decode) for name, about in COLUMNS.items()})
-        for record in completed
-    )
+    cells = ({name: _value(each[name], kind, decode) for name, kind in kinds.items()} for each in completed)
+    return Survey(tuple(map(Row.from_cells, cells)), settings)
 
 
 def _value(cell: Any, kind: type, decode: Callable[[str], str]) -> Any:

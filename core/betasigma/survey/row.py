@@ -1,6 +1,8 @@
 """One line of a survey: what was measured in one segment of one file."""
 
-from dataclasses import asdict, dataclass, field, replace
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,6 +16,7 @@ from betasigma.method.verdict import FIRST_RULE, RULE
 from betasigma.readers import read
 from betasigma.results.rows import extent
 from betasigma.results.settings import Settings, find_segment
+from betasigma.scales import Binned
 
 FAILED = "failed"
 
@@ -58,15 +61,18 @@ class Row:
     reason: str = _column(str, "Why the status is what it is")
     warnings: str = _column(str, "Warnings that apply, as sentences")
     rule: int | None = _column(int, "Version of the rule behind the verdict", default=FIRST_RULE)
+    # The further columns of `--scale`, by name.
+    scaled: dict[str, float | None] = field(default_factory=dict, hash=False)
 
     @classmethod
     def failure(cls, file: str, reason: str) -> Self:
         return cls(file=file, status=FAILED, reason=" ".join(reason.split()), rule=None)
 
     @classmethod
-    def of(cls, analysis: Analysis, *, file: str, segment: int = 0) -> Self:
+    def of(cls, analysis: Analysis, *, file: str, segment: int = 0, scales: Sequence[str] = ()) -> Self:
         series, verdict, published = analysis.series, analysis.verdict, analysis.published
         quoted = analysis.diagnostics.quoted_errors
+        scaled, complaints = _at_scales(analysis, scales)
         x_min, x_max = extent(analysis) or (None, None)
         return cls(
             file=file,
@@ -98,13 +104,70 @@ class Row:
             points_used=analysis.usage.used,
             points_total=analysis.usage.total,
             reason=verdict.reason,
-            warnings=" ".join(analysis.diagnostics.warnings),
+            warnings=" ".join([*analysis.diagnostics.warnings, *complaints]),
             rule=RULE,
+            scaled=scaled,
         )
+
+    def cell(self, column: str) -> Any:
+        return getattr(self, column) if column in _FIXED_COLUMNS else self.scaled.get(column)
+
+    @classmethod
+    def from_cells(cls, cells: Mapping[str, Any]) -> Self:
+        scaled = {name: value for name, value in cells.items() if name not in _FIXED_COLUMNS}
+        return cls(**{name: cells[name] for name in _FIXED_COLUMNS}, scaled=scaled)
 
     @property
     def has_old_rule(self) -> bool:
         return self.status != FAILED and self.rule is not None and self.rule < RULE
+
+
+_FIXED_COLUMNS = {column.name: column.metadata for column in fields(Row) if column.metadata}
+# For each scale: the column's stem, the attribute of `Binned` behind it, and what it holds.
+_SCALE_COLUMNS = (
+    ("sigma", "sigma", "Noise of a mean over {}", "y_unit"),
+    ("sigma_error", "error", "Standard error of the noise over {}", "y_unit"),
+    ("snr", "snr", "Signal-to-noise ratio of a mean over {}", ""),
+    ("ppm", "ppm", "Noise of a mean over {}, in parts per million", ""),
+)
+
+
+def columns_of(settings: Settings) -> dict[str, Mapping[str, Any]]:
+    """Each column's kind, description, and the column that holds its unit."""
+    return _FIXED_COLUMNS | {
+        _scale_column(stem, scale): {
+            "kind": float,
+            "description": about.format(scale),
+            "unit_from": unit_from,
+        }
+        for scale in settings.scales
+        for stem, _, about, unit_from in _SCALE_COLUMNS
+    }
+
+
+def _scale_column(stem: str, scale: str) -> str:
+    return f"{stem}_{re.sub(r'[^A-Za-z0-9.]+', '_', _ascii(scale))}"
+
+
+def _ascii(scale: str) -> str:
+    return scale.replace(" ", "").replace("Å", "Angstrom").replace("µ", "u")
+
+
+def _at_scales(analysis: Analysis, scales: Sequence[str]) -> tuple[dict[str, float | None], list[str]]:
+    """The cells, and why any are empty. A survey may mix files that a width fits with others."""
+    cells: dict[str, float | None] = {}
+    complaints = []
+    for scale in scales:
+        try:
+            binned = analysis.at_scale(scale)
+        except InputError as error:
+            binned = Binned(per=scale, reason=str(error))
+        cells |= {
+            _scale_column(stem, scale): _number(getattr(binned, name)) for stem, name, *_ in _SCALE_COLUMNS
+        }
+        if binned.sigma is None and analysis.verdict.sigma is not None:
+            complaints.append(f"No value for {scale}: {binned.reason}")
+    return cells, complaints
 
 
 def measure_file(path: Path, settings: Settings) -> list[Row]:
@@ -130,7 +193,8 @@ def _guesses(dataset: Dataset) -> list[str]:
 
 
 def measure_series(series: Series, settings: Settings, *, file: str, segment: int = 0) -> Row:
-    return Row.of(analyze_series(series, settings.options, brief=True), file=file, segment=segment)
+    analysis = analyze_series(series, settings.options, brief=True)
+    return Row.of(analysis, file=file, segment=segment, scales=settings.scales)
 
 
 def _number(value: float | None) -> float | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from astropy.table import Table
 
 from betasigma.survey.loading import load_survey
 from tests.app.cli.calling import COMMAND, assert_refused
@@ -50,11 +51,7 @@ def test_the_documented_recipe_gives_the_numbers_of_estimate(betasigma, tmp_path
     assert survey.rows[0].sigma == single["verdict"]["sigma"]
     assert survey.rows[0].published_sigma == single["published"]["sigma"]
     options = survey.settings.options
-    assert (options.sample, "robust", "--y-unit", "Jy", options.sampling) == (
-        "independent",
-        "robust",
-        "uneven",
-    )
+    assert (options.sample, options.estimator, options.sampling) == ("independent", "robust", "uneven")
     # Accepting N = 7, j = 6 takes a look at the cell one step further.
     assert (options.max_order, options.max_jump) == (8, 7)
 
@@ -130,3 +127,40 @@ def test_an_extended_survey_says_which_rows_came_from_the_old_rule(betasigma, fo
     )
     assert "1 row came from the old rule" in call.out
     assert [row.file for row in load_survey(Path("noise.ecsv")).rows if row.has_old_rule] == ["star.csv"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "ecsv", "fits"])
+def test_scales_add_columns_that_survive_a_resume(betasigma, folder, ending):
+    command = (
+        "batch",
+        "data",
+        "-o",
+        f"noise.{ending}",
+        "-j",
+        1,
+        "--scale",
+        "2.5Angstrom",
+        "--scale",
+        "25pix",
+    )
+    assert betasigma(*command).status == 0
+    write_spectrum(folder / "star4.csv", sigma=4)
+    assert betasigma(*command, "--resume").status == 0
+    table = Table.read(f"noise.{ending}")
+    stars = table[["star" in name for name in table["file"]]]
+    assert list(stars["sigma_25pix"]) == pytest.approx([0.2, 0.4, 0.6, 0.8], rel=0.1)
+    assert list(stars["sigma_2.5Angstrom"]) == pytest.approx(list(stars["sigma_25pix"]))
+    assert_refused(betasigma(*command[:-2], "--resume"), "scale was")
+
+
+def test_copies_keep_their_paths_and_never_replace_an_input(betasigma, folder):
+    (folder / "flat.csv").write_text("x,y\n" + "".join(f"{n},{n * n}\n" for n in range(50)))
+    command = ("batch", "data", "-o", "noise.csv", "-j", 1, "--save-copy")
+    assert "1 file got no copy" in betasigma(*command, "copies").out
+    written = sorted(str(path.relative_to("copies")) for path in Path("copies").rglob("*.*"))
+    assert written == ["more/bands.txt", "star1.csv", "star2.csv", "star3.csv"]
+    assert Table.read("copies/star2.csv")["BETASIGMA_ERR"].mean() == pytest.approx(2, rel=0.1)
+    assert "no errors to give" in load_survey(Path("noise.csv")).rows[0].warnings
+    assert_refused(betasigma(*command, "data", "--overwrite"), "holds inputs")
+    Path("noise.csv").unlink()
+    assert_refused(betasigma(*command, "copies"), "already exists")

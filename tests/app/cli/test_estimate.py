@@ -193,3 +193,31 @@ def test_a_result_of_the_old_rule_is_shown_beside_the_new_verdict(betasigma):
     assert (
         f"Saved: {stored['status']}, σ = {format_measurement(stored['sigma'], stored['error'])}" in call.err
     )
+
+
+def test_scales_are_the_librarys(betasigma, star):
+    analysis = bs.analyze(bs.read(star).segments[0])
+    call = betasigma("estimate", star, "--scale", "2", "--scale", "R=2500", "--json")
+    assert [each["sigma"] for each in strict(call.out)["scales"]] == [
+        analysis.at_scale(width).sigma for width in (2, "R=2500")
+    ]
+    assert "per resolution element" in betasigma("estimate", star, "--scale", "R=2500").out
+    assert_refused(betasigma("estimate", star, "--scale", "wide"), "cannot be used")
+
+
+def test_a_copy_has_the_errors_of_every_band_and_the_input_is_kept(betasigma, tmp_path):
+    original = write_two_bands(tmp_path / "bands.txt")
+    before = original.read_bytes()
+    assert "BETASIGMA_ERR holds an error" in betasigma("estimate", original, "--save-copy", "copy.txt").err
+    copied = bs.read("copy.txt", error="BETASIGMA_ERR").segments
+    for ours, series in zip(copied, bs.read(original).segments, strict=True):
+        assert ours.error == pytest.approx(bs.analyze(series).point_errors, rel=1e-4)
+    assert_refused(betasigma("estimate", original, "--save-copy", original, "--overwrite"), "is an input")
+    assert original.read_bytes() == before
+
+
+def test_no_errors_to_give_is_said(betasigma, star):
+    few = ("estimate", star, "--range", 5000, 5000.3)
+    assert_refused(betasigma(*few, "--save-copy", "copy.csv"), "no errors to give")
+    assert not Path("copy.csv").exists()
+    assert "no errors to give" in betasigma(*few, "--save-data", "data.ecsv").err

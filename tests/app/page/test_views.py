@@ -142,7 +142,7 @@ def test_the_grid_shows_what_the_noise_alone_predicts_and_colours_the_leak(state
 
 def test_the_power_spectrum_has_a_fitted_noise_only_with_a_value(state):
     view = PowerView(state)
-    state.tab = "power"
+    state.tab = "scales"
     state.open_example("merged")
     spectrum = state.analysis.power_spectrum
     np.testing.assert_allclose(view.fitted.data["noise"], np.sqrt(spectrum.noise))

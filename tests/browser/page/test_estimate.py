@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import betasigma as bs
+from betasigma.formatting import format_measurement
 from betasigma.simulate import EXAMPLES
 from tests.browser.driving import (
     open_app,
@@ -111,6 +112,10 @@ def test_the_checks_are_the_librarys(page, server):
     expect(page.locator("#check-tails")).to_be_focused()
     assert plotted(page, "data-tails", "x") == series.x[checks.tails.rows].tolist() != []
 
+    outline = np.array(plotted(page, "data-errors", "y"), dtype=float)[:-1]
+    low, high = np.split(outline, 2)
+    assert np.median(high[::-1] - low) == pytest.approx(2 * np.median(analysis.point_errors), rel=0.05)
+
     page.get_by_role("button", name="Add known noise").click()
     expect(page.locator("#check-injection p")).to_have_text(bs.inject_noise(analysis).message)
 
@@ -118,7 +123,12 @@ def test_the_checks_are_the_librarys(page, server):
     expect(page.locator("#profile-message")).to_have_text(checks.profile.message)
     assert plotted(page, "profile-sigma", "y") == checks.profile.sigma.tolist()
 
-    open_tab(page, "Power spectrum")
+    open_tab(page, "Noise by scale")
+    page.get_by_label("Your own widths").fill("20min, 3 parsec")
+    page.keyboard.press("Enter")
+    binned = analysis.at_scale("20min")
+    expect(page.locator("#bins")).to_contain_text(format_measurement(binned.sigma, binned.error, "e-/s"))
+    expect(page.locator("#bins")).to_contain_text("'3 parsec' cannot be used")
     expect(page.locator("#power-message")).to_contain_text(analysis.verdict.reason)
     assert plotted(page, "power-noise", "noise") == pytest.approx(np.sqrt(analysis.power_spectrum.noise))
 

@@ -48,7 +48,8 @@ def test_quoted_errors_are_compared_point_by_point(factor, even):
     x = None if even else np.sort(rng.random(6000))
     found = bs.analyze(series(true_error * noise(), true_error / factor, x)).diagnostics.quoted_errors
     assert found.ratio == pytest.approx(factor, abs=2 * found.error)
-    assert found.error < 0.06 * factor
+    # On random times the error also allows for signal that even the closest points do not resolve.
+    assert found.error < (0.06 if even else 0.07) * factor
     assert found.warn == (factor != 1)
 
 

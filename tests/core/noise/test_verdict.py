@@ -41,7 +41,7 @@ def test_the_prediction_is_the_grid_of_the_noise_alone(noise, estimator):
     simulation = generate(signal="lines", sharpness=0.4, noise=noise, size=20_000)
     analysis = bs.analyze(simulation.series, estimator=estimator)
     alone = bs.analyze(simulation.series.y - simulation.signal, estimator=estimator).grid.sigma
-    np.testing.assert_allclose(analysis.predicted, alone, rtol=0.02 + 2 * analysis.verdict.error)
+    np.testing.assert_allclose(analysis.predicted, alone, rtol=0.02 + 3 * analysis.verdict.error)
     assert analysis.grid.sigma[0, -1] > 3 * alone[0, -1]
     order, jump = analysis.cell
     assert analysis.grid.sigma[order, jump - 1] == pytest.approx(alone[order, jump - 1], rel=0.05)

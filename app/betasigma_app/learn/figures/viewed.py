@@ -33,7 +33,7 @@ class ViewedFigure(Figure[Opening]):
         source = from_simulation(simulation, simulation.series.name, None)
         opened = opening.prepare(lambda _: source, View(), self.options)
         # The checks are lazy, and must not be left to the event loop.
-        _ = opened.result.analysis.diagnostics
+        opening.check(opened.result.analysis)
         return opened
 
     def plot(self, result: Opening, colours: Palette) -> None:

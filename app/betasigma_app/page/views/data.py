@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import RangesUpdate
-from bokeh.models import Line, MultiLine, Range1d, Scatter, WheelZoomTool
+from bokeh.models import Line, MultiLine, Patch, Range1d, Scatter, WheelZoomTool
+from numpy.lib.stride_tricks import sliding_window_view
 
 from betasigma.arrays import Floats
+from betasigma.noise.periodogram import unbroken_runs
 from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 from betasigma_app.page.theme import palette
@@ -18,6 +20,7 @@ GAP_IN_STEPS = 20
 MOST_MARKS = 500
 MARGIN = 0.01
 PEAK_PERCENT = 2
+MEDIAN_REACH = 7
 
 
 def broken_at_gaps(picture: Picture, *columns: Floats) -> list[Floats]:
@@ -29,6 +32,15 @@ def broken_at_gaps(picture: Picture, *columns: Floats) -> list[Floats]:
     longest = 4 * (high - low) / COLUMNS if picture.thinned else GAP_IN_STEPS * np.median(steps)
     gaps = np.flatnonzero(steps > longest) + 1
     return [np.insert(column, gaps, np.nan) for column in columns]
+
+
+def running_median(y: Floats) -> Floats:
+    """A line through scattered dots, for the band of errors to follow."""
+    if y.size <= MEDIAN_REACH:
+        return y
+    windows = sliding_window_view(np.pad(y, MEDIAN_REACH, mode="reflect"), 2 * MEDIAN_REACH + 1)
+    middle = np.sort(windows, axis=1)[:, MEDIAN_REACH - 2 : MEDIAN_REACH + 3].mean(axis=1)
+    return np.asarray(middle)
 
 
 class DataView(Templated):
@@ -45,6 +57,7 @@ class DataView(Templated):
             "excluded": Scatter(x="x", y="y", size=5, marker="x"),
             "line": Line(x="x", y="y", line_width=1),
             "dots": Scatter(x="x", y="y", size=2.5, marker="square", line_color=None),
+            "errors": Patch(x="x", y="y", line_color=None, fill_alpha=0.4),
             "tails": Scatter(x="x", y="y", size=9, fill_color=None, line_width=1.5),
         } | ({"truth": MultiLine(xs="x", ys="y", line_width=1.5)} if truth else {})
         self.sources = {
@@ -58,7 +71,7 @@ class DataView(Templated):
         super().__init__(state, plots.pane(plot), **layout)
         self.picture: Picture = state.trace.whole
         self.follow(self._show_series, "trace")
-        self.follow(self._show_tails, "diagnostics")
+        self.follow(self._show_checks, "diagnostics")
         self.follow(self._colour, "dark")
         self.follow(self._draw_header, "analysis")
 
@@ -71,7 +84,8 @@ class DataView(Templated):
             "truth": colours.truth,
         }
         for name, glyph in self.glyphs.items():
-            glyph.update(**({"line_color": lines[name]} if name in lines else {"fill_color": colours.data}))
+            fill = colours.accent if name == "errors" else colours.data
+            glyph.update(**({"line_color": lines[name]} if name in lines else {"fill_color": fill}))
         self._draw_header()
 
     def _show_series(self) -> None:
@@ -100,7 +114,26 @@ class DataView(Templated):
         self._fill("excluded", excluded.x, np.clip(np.nan_to_num(excluded.y, nan=-np.inf), *edges))
         if self.truth:
             self._show_truth(x)
+        self._show_errors()
         self._draw_header()
+
+    def _show_errors(self) -> None:
+        """One sigma above and below the points, once the checks have brought them."""
+        state, used = self.state, self.picture.used
+        is_ready = state.diagnostics is not None and state.analysis.series is state.trace.series
+        errors = state.analysis.point_errors if is_ready else None
+        if errors is None and not len(self.sources["errors"].data["x"]):
+            return
+        error = np.full(used.rows.size, np.nan) if errors is None else errors[used.rows]
+        middle = running_median(used.y) if state.trace.series.kind == "lightcurve" else used.y
+        x, low, high = broken_at_gaps(self.picture, used.x, middle - error, middle + error)
+        runs = [slice(*ends) for ends in unbroken_runs(low).T.tolist()]
+        # One array with a NaN between the outlines travels as one message, where a list of them would not.
+        outlines = [
+            np.concatenate([part for run in runs for part in (out[run], back[run][::-1], [np.nan])] or [[]])
+            for out, back in ((x, x), (low, high))
+        ]
+        self._fill("errors", *outlines)
 
     def _show_truth(self, x: Floats) -> None:
         simulation, rows = self.state.source.simulation, self.picture.used.rows
@@ -110,13 +143,17 @@ class DataView(Templated):
         signal, sigma = simulation.signal[rows], simulation.local_sigma[rows]
         self._fill("truth", [x, x], broken_at_gaps(self.picture, signal - sigma, signal + sigma))
 
-    def _show_tails(self) -> None:
+    def _show_checks(self) -> None:
+        self._show_errors()
         diagnostics, series = self.state.diagnostics, self.state.analysis.series
         rows = diagnostics.tails.rows if diagnostics and diagnostics.tails else np.array([], int)
         rows = rows[:: 1 + len(rows) // MOST_MARKS]
         if len(rows) or len(self.sources["tails"].data["x"]):
             self._fill("tails", series.x[rows], series.y[rows])
-            self._draw_header()
+        self._draw_header()
+
+    def _has_errors(self) -> bool:
+        return self.state.diagnostics is not None and len(self.sources["errors"].data["x"]) > 0
 
     def _fill(self, name: str, x: Any, y: Any) -> None:
         self.sources[name].data = {"x": x, "y": y}
@@ -129,6 +166,7 @@ class DataView(Templated):
             clipped=self.clipped,
             thinned=self.picture.thinned,
             excluded=trace.excluded.x.size > 0,
+            errors=self.state.analysis.point_errors_reason if self._has_errors() else "",
             tails=len(self.sources["tails"].data["x"]) > 0,
             truth=self.truth and self.state.source.simulation is not None,
             has_range=self.state.analysis.options.x_range is not None,

@@ -1,4 +1,4 @@
-"""The tab of the power spectrum, with the noise that was fitted to it."""
+"""The power spectrum, with the noise that was fitted to it."""
 
 from typing import Any
 
@@ -45,7 +45,7 @@ class PowerView(Templated):
 
     def update(self) -> None:
         state, colours = self.state, palette(self.state.dark)
-        if state.tab != "power":
+        if state.tab != "scales":
             return
         if (spectrum := state.analysis.power_spectrum) is not None:
             self._draw_spectrum(spectrum)
@@ -53,7 +53,7 @@ class PowerView(Templated):
             colours.data
         )
         self.noise_line.line_color, self.sigma_line.line_color = colours.accent, colours.text
-        self.draw(spectrum=spectrum, verdict=state.analysis.verdict, source=state.source, colours=colours)
+        self.draw(spectrum=spectrum, verdict=state.analysis.verdict, colours=colours)
 
     def _draw_spectrum(self, spectrum: PowerSpectrum) -> None:
         """The root of the power is drawn, so that white noise lies at sigma."""

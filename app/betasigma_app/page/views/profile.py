@@ -19,7 +19,7 @@ class ProfileView(Templated):
 
     def __init__(self, state: State, **layout: Any) -> None:
         self.noise = plots.new_figure("profile")
-        self.ratio = plots.new_figure("profile-snr", x_range=self.noise.x_range, y_axis_label="S/N")
+        self.ratio = plots.new_figure("profile-snr", x_range=self.noise.x_range, y_axis_label="S/N per point")
         self.lines = {
             "adopted": Line(x="x", y="y", line_dash=plots.DASHED, line_width=1.5),
             "truth": Line(x="x", y="y", line_dash=plots.DOTTED, line_width=2),

@@ -1,0 +1,159 @@
+"""The tab of the noise on longer scales: against the width of a bin, and as a power spectrum."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from bokeh.models import BasicTickFormatter, FixedTicker, Line, Scatter, Segment
+
+import betasigma as bs
+from betasigma.formatting import format_measurement
+from betasigma.scales import Binned
+from betasigma.scales.quoting import ladder, per_point, precision
+from betasigma.scales.widths import axis_unit, parse_width, width_on_axis
+from betasigma_app.page.fragment import Templated
+from betasigma_app.page.state import State
+from betasigma_app.page.theme import palette
+from betasigma_app.page.views import plots
+from betasigma_app.page.views.curves import even_ticks
+from betasigma_app.page.views.power import PowerView
+
+MOST_WIDTHS = 8
+
+
+@dataclass(frozen=True)
+class Row:
+    """`sigma` is empty where `reason` says why there is no value."""
+
+    per: str
+    sigma: str
+    quoted: str
+    header: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    analysis: bs.Analysis
+    ladder: tuple[Binned, ...]
+    rows: list[Row]
+
+
+def measure(analysis: bs.Analysis, typed: str) -> Findings:
+    series, widths = analysis.series, [each.strip() for each in typed.split(",") if each.strip()]
+    rows = [_row(series, analysis.at_scale("1pix"), per=per_point(series))]
+    rows += [_row(series, figure.binned, header=figure.header) for figure in analysis.figures]
+    for width in widths[:MOST_WIDTHS]:
+        try:
+            rows.append(_row(series, analysis.at_scale(width)))
+        except bs.InputError as error:
+            rows.append(Row(width[:40], "", "", "", str(error)))
+    return Findings(analysis, ladder(analysis._binning), rows)
+
+
+def _row(series: bs.Series, binned: Binned, *, per: str = "", header: str = "") -> Row:
+    sigma = quoted = ""
+    if binned.sigma and binned.error:
+        sigma, quoted = format_measurement(binned.sigma, binned.error, series.y_unit), "–"
+        if binned.snr and binned.snr_error:
+            quoted = format_measurement(binned.snr, binned.snr_error)
+        if binned.snr and series.kind == "lightcurve":
+            quoted = precision(series, binned.sigma, binned.error, binned.snr)
+    return Row(per or binned.per, sigma, quoted, header, binned.reason)
+
+
+class ScalesView(Templated):
+    template = "scales"
+    styles = ("plot",)
+
+    def __init__(self, state: State, **layout: Any) -> None:
+        self.plot = plot = plots.new_figure("bins", x_axis_type="log", y_axis_type="log")
+        self.x_ticks, self.y_ticks = FixedTicker(), FixedTicker()
+        for axis, ticks in ((plot.xaxis, self.x_ticks), (plot.yaxis, self.y_ticks)):
+            axis.ticker, axis.formatter = ticks, BasicTickFormatter()
+        self.white_line = Line(x="x", y="white", line_dash=plots.DASHED, line_width=1.5)
+        self.bars, self.dots = Segment(x0="x", x1="x", y0="low", y1="high"), Scatter(x="x", y="y", size=7)
+        self.squares = Scatter(x="x", y="y", size=8, marker="square", line_color=None)
+        self.measured = plots.add(plot, self.white_line, "x", "y", "low", "high", "white", name="bins-noise")
+        for glyph in (self.bars, self.dots):
+            plot.add_glyph(self.measured, glyph)
+        self.stated = plots.add(plot, self.squares, "x", "y")
+        self._typed = ""
+        self._findings: Findings | None = None
+        super().__init__(state, plots.pane(plot), PowerView(state), **layout)
+        self.follow(self._ask, "analysis", "tab")
+        self.follow(self.update, "dark")
+
+    def do_widths(self, typed: str) -> None:
+        self._typed = typed[:200]
+        self._ask()
+
+    def _ask(self) -> None:
+        state, analysis = self.state, self.state.analysis
+        if state.tab == "scales":
+            work = partial(measure, analysis, self._typed)
+            state.worker.submit(state.job("scales"), work, self._arrived, points=analysis.series.y.size)
+            self.update()
+
+    def _arrived(self, findings: Findings) -> None:
+        self._findings = findings
+        if findings.ladder:
+            self._draw_ladder(findings)
+        self.update()
+
+    def update(self) -> None:
+        state, colours, findings = self.state, palette(self.state.dark), self._findings
+        self.bars.line_color = self.dots.line_color = self.dots.fill_color = colours.data
+        self.white_line.line_color, self.squares.fill_color = colours.text, colours.accent
+        steps, rows = (findings.ladder, findings.rows) if findings else ((), [])
+        self.draw(
+            pending=findings is None or findings.analysis is not state.analysis,
+            drawn=len(steps) > 1,
+            rows=rows,
+            message=steps[-1].reason if steps else "",
+            has_white=any(each.white for each in steps),
+            has_header=any(row.header for row in rows),
+            is_light_curve=state.analysis.series.kind == "lightcurve",
+            typed=self._typed,
+            source=state.source,
+            colours=colours,
+        )
+
+    def _draw_ladder(self, findings: Findings) -> None:
+        series, first = findings.analysis.series, findings.ladder[0]
+        x_unit, per_x = _x_unit(series)
+        y_unit, per_y = _y_unit(series, first)
+        width, sigma, error, white = np.array(
+            [(each.width, each.sigma, each.error, each.white) for each in findings.ladder], dtype=float
+        ).T
+        x, y, spread = width * per_x, sigma * per_y, 1 + error / sigma
+        self.measured.data = {"x": x, "y": y, "low": y / spread, "high": y * spread, "white": white * per_y}
+        stated = [(each.hours, each.value) for each in series.header_figures if each.hours]
+        hours, ppm = np.reshape(stated if (x_unit, y_unit) == ("h", "ppm") else [], (-1, 2)).T
+        self.stated.data = {"x": hours, "y": ppm}
+        _fit_axis(self.plot.x_range, self.x_ticks, *plots.span(x, hours))
+        _fit_axis(self.plot.y_range, self.y_ticks, *plots.span(y / spread, y * spread, white * per_y, ppm))
+        self.plot.xaxis.axis_label = plots.axis_label("Width of the bin", x_unit)
+        self.plot.yaxis.axis_label = plots.axis_label("σ of the mean", y_unit)
+
+
+def _x_unit(series: bs.Series) -> tuple[str, float]:
+    """Hours for a light curve, and the factor that turns x's unit into it."""
+    if axis_unit(series) in ("d", "s", "min", "h", "yr"):
+        return "h", 1 / width_on_axis(parse_width("1h"), series, 0, 0)
+    return axis_unit(series), 1.0
+
+
+def _y_unit(series: bs.Series, binned: Binned) -> tuple[str, float]:
+    if series.y_unit == "mag":
+        return "mmag", 1000.0
+    if series.kind == "lightcurve" and not series.is_magnitude and binned.ppm and binned.sigma:
+        return "ppm", binned.ppm / binned.sigma
+    power = plots.power_of_ten(binned.sigma or 1)
+    return plots.scaled_unit(power, series.y_unit), 10.0**-power
+
+
+def _fit_axis(axis_range: Any, ticks: FixedTicker, low: float, high: float) -> None:
+    plots.set_range(axis_range, tuple(np.exp(plots.padded(np.log(low), np.log(high)))))
+    ticks.ticks = even_ticks(low, high) if low < high else [low]

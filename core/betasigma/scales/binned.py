@@ -1,0 +1,149 @@
+"""The noise of a mean over a width of x."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from betasigma.data.series import Series
+from betasigma.method.verdict import Status, Verdict
+from betasigma.noise.frequencies import FREQUENCIES
+from betasigma.noise.model import NoiseModel
+from betasigma.noise.snr import Signal
+from betasigma.scales.means import FEWEST_BETAS, BinMeans
+from betasigma.scales.widths import Width, axis_unit, parse_width, width_on_axis
+
+_LONGEST_LAG = FREQUENCIES.size // 2
+# The shelf is continued to the lowest frequencies, where real pipelines leave a little more or less.
+_SHELF_ERROR = 0.04
+_FEWEST_POINTS = 1.5
+_STEP_PROBE = 2000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Binned:
+    """The noise of a mean over a width of x. The numbers are None where `reason` says that there are none.
+
+    Attributes
+    ----------
+    per : str
+        The width in words that follow "per", such as "6.5 h" or "resolution element".
+    width : float or None
+        The width in the unit of x.
+    points : float or None
+        How many points such a bin typically holds.
+    sigma, error : float or None
+        The noise of the mean and its standard error, in the unit of y.
+    snr, snr_error : float or None
+        The S/N of the mean and its standard error. None where S/N means nothing.
+    white : float or None
+        What `sigma` would be if the points shared no noise.
+    reason : str
+        One sentence on how the value was found, or on why there is none.
+    """
+
+    per: str
+    width: float | None = None
+    points: float | None = None
+    sigma: float | None = None
+    error: float | None = None
+    snr: float | None = None
+    snr_error: float | None = None
+    white: float | None = None
+    reason: str
+
+    @property
+    def ppm(self) -> float | None:
+        """The noise in parts per million of the flux."""
+        return 1e6 / self.snr if self.snr else None
+
+
+@dataclass(frozen=True, eq=False)
+class Binning:
+    """Answers for any width, from one analysis."""
+
+    series: Series
+    model: NoiseModel | None
+    verdict: Verdict
+    signal: Signal
+
+    def at(self, given: object) -> Binned:
+        width = parse_width(given)
+        if self.model is None or self.verdict.status is Status.INSUFFICIENT:
+            return Binned(per=width.label, reason=self.verdict.reason)
+        x = self.model.layout.points.x
+        span = width_on_axis(width, self.series, float(x[x.size // 2]), self.step)
+        per = width.label if width.unit else Width(span, axis_unit(self.series)).label
+        if self.is_light_curve and span / self.step >= _FEWEST_POINTS:
+            return self._from_means(per, span)
+        if self.verdict.sigma is None:
+            return Binned(
+                per=per, width=span, reason=f"This needs the noise at one point. {self.verdict.reason}"
+            )
+        return self._from_correlation(self.model, per, span)
+
+    @cached_property
+    def step(self) -> float:
+        """The typical distance between neighbours."""
+        assert self.model is not None
+        x = self.model.layout.points.x
+        firsts = np.arange(0, x.size - 1, x.size // _STEP_PROBE + 1)
+        steps = x[firsts + 1] - x[firsts]
+        # The mean undoes any rounding of x, once the gaps are left out.
+        return float(steps[steps < 2.5 * np.median(steps)].mean())
+
+    @cached_property
+    def is_light_curve(self) -> bool:
+        """Bare arrays do not say, so they count as one unless they have lines, which bins would blur."""
+        if self.series.x_unit or self.series.kind == "lightcurve" or self.model is None:
+            return self.series.kind == "lightcurve"
+        return not self.model.has_lines
+
+    @cached_property
+    def _means(self) -> BinMeans:
+        assert self.model is not None
+        y, x = self.model.layout.gather(self.model.windows.y), self.model.layout.points.x
+        kept = ~np.isnan(y)
+        return BinMeans(x[kept], y[kept], "mv" if self.model.is_sparse else "biweight")
+
+    def _from_means(self, per: str, span: float) -> Binned:
+        if (found := self._means.noise(span)) is None:
+            reason = f"It takes {FEWEST_BETAS + 3} full bins in a row; choose shorter bins or a wider range."
+            return Binned(per=per, width=span, reason=reason)
+        reason = (
+            "This is the scatter of the bin means once changes slower than four bins are taken out, "
+            "so it holds red noise and the star's own changes on this timescale."
+        )
+        return self._binned(per, span, *found, reason)
+
+    def _from_correlation(self, model: NoiseModel, per: str, span: float) -> Binned:
+        points = span / self.step
+        if points < 1 and self.is_light_curve:
+            reason = "This is shorter than the time between points; choose a longer bin."
+            return Binned(per=per, width=span, reason=reason)
+        lags = np.arange(1, min(math.ceil(points), _LONGEST_LAG))
+        shared = (np.cos(2 * np.pi * lags[:, None] * FREQUENCIES) * model.power).mean(axis=1)
+        gain = 1 + 2 * float(((1 - lags / points) * shared).sum())
+        share = max(1 - 1 / points, 0)
+        error = math.hypot(model.error, share * model.correlation_error, share * _SHELF_ERROR)
+        reason = "This follows from the noise at one point and its correlation between neighbours."
+        if points < 1:
+            reason = "This is narrower than a pixel, so the noise at one point is scaled up by convention."
+        return self._binned(per, span, model.sigma * math.sqrt(gain / points), error, points, reason)
+
+    def _binned(
+        self, per: str, span: float, sigma: float, error: float, points: float, reason: str
+    ) -> Binned:
+        snr = self.signal.level / sigma if self.signal.level else None
+        return Binned(
+            per=per,
+            width=span,
+            points=points,
+            sigma=sigma,
+            error=sigma * error,
+            snr=snr,
+            snr_error=snr * error if snr else None,
+            white=self.verdict.sigma / math.sqrt(points) if self.verdict.sigma else None,
+            reason=reason,
+        )

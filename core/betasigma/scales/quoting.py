@@ -1,0 +1,93 @@
+"""The figures that people quote: S/N per pixel and per Angstrom for a spectrum, and ppm for a light curve."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from betasigma.data.series import HeaderFigure, Series
+from betasigma.errors import InputError
+from betasigma.formatting import format_measurement, format_value, with_unit
+from betasigma.scales.binned import Binned, Binning
+from betasigma.scales.widths import POINTS, RESOLUTION, Width, axis_unit
+
+_LADDER = 12
+# A transit of an Earth lasts about twice this; Kepler quotes it, and TESS quotes one hour.
+_USUAL_HOURS = (1, 6.5)
+_OPTICAL = ("Angstrom", "nm", "um")
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`ours` and `header` are short phrases with their numbers. `header` is the file's own, or empty."""
+
+    binned: Binned
+    ours: str
+    header: str = ""
+
+
+def per_point(series: Series) -> str:
+    """What one point is called."""
+    return "pixel" if series.kind == "spectrum" and series.x_unit else "point"
+
+
+def precision(series: Series, sigma: float, error: float, snr: float | None) -> str:
+    """A light curve's noise in mmag or ppm, or in its own unit where it is not a flux."""
+    if series.is_magnitude:
+        factor = 1000 if series.y_unit == "mag" else 1
+        return format_measurement(factor * sigma, factor * error, "mmag")
+    if snr:
+        return format_measurement(1e6 / snr, 1e6 / snr * error / sigma, "ppm")
+    return format_measurement(sigma, error, series.y_unit)
+
+
+def phrase(binned: Binned, series: Series) -> str:
+    """For example "S/N 740 ± 40 per Å" or "62 ± 3 ppm per 6 h"."""
+    if binned.sigma is None or binned.error is None:
+        return f"no value per {binned.per}"
+    if series.kind == "lightcurve":
+        return f"{precision(series, binned.sigma, binned.error, binned.snr)} per {binned.per}"
+    if binned.snr and binned.snr_error:
+        return f"S/N {format_measurement(binned.snr, binned.snr_error)} per {binned.per}"
+    return f"σ = {format_measurement(binned.sigma, binned.error, series.y_unit)} per {binned.per}"
+
+
+def usual_figures(binning: Binning) -> tuple[Figure, ...]:
+    """At the header's own timescales where it has some, and else at the widths that are customary."""
+    figures = []
+    for width, stated in _usual_widths(binning.series):
+        # An axis in pixels, or in an unknown unit, has none of these widths.
+        with suppress(InputError):
+            if (binned := binning.at(width)).sigma is not None or stated:
+                header = with_unit(format_value(stated.value), "ppm") if stated else ""
+                figures.append(Figure(binned, phrase(binned, binning.series), header))
+    return tuple(figures)
+
+
+def header_snr(series: Series) -> str:
+    """For example "SNR 118". These are for the whole spectrum or a band, whatever the range."""
+    found = [figure for figure in series.header_figures if figure.hours is None]
+    return ", ".join(f"{figure.keyword} {format_value(figure.value)}" for figure in found)
+
+
+def ladder(binning: Binning) -> tuple[Binned, ...]:
+    """From one point to the widest bin that the range allows, in equal steps of the logarithm."""
+    if binning.model is None:
+        return ()
+    x = binning.model.layout.points.x
+    widest = (x[-1] - x[0]) / binning.step / 12 if binning.is_light_curve else min(x.size / 12, 300)
+    counts = np.unique(np.geomspace(1, max(widest, 1), _LADDER).round())
+    steps = (binning.at(Width(count, POINTS)) for count in counts.tolist())
+    return tuple(binned for binned in steps if binned.sigma is not None)
+
+
+def _usual_widths(series: Series) -> Iterator[tuple[Width, HeaderFigure | None]]:
+    if series.kind == "lightcurve":
+        stated = {figure.hours: figure for figure in series.header_figures if figure.hours}
+        yield from ((Width(hours, "h"), stated.get(hours)) for hours in stated or _USUAL_HOURS)
+        return
+    if axis_unit(series) in _OPTICAL:
+        yield Width(1, "Angstrom"), None
+    if series.resolving_power:
+        yield Width(0, RESOLUTION), None
