@@ -11,8 +11,12 @@ from betasigma.readers.dialect import SPACES, WORDS, Dialect, without_comment
 from betasigma.readers.rows import fit_row
 
 
-def as_texts(addition: Addition, decimal: str = ".") -> list[str]:
-    return [f"{value:.8g}".replace(".", decimal) for value in addition.parts[0].tolist()]
+def as_texts(addition: Addition, dialect: Dialect | None = None) -> list[str]:
+    texts = [f"{value:.8g}" for value in addition.parts[0].tolist()]
+    if dialect is None or dialect.decimal == ".":
+        return texts
+    quote = '"' * (dialect.delimiter == ",")
+    return [quote + text.replace(".", ",") + quote for text in texts]
 
 
 def column_places(titles: Sequence[str], additions: list[Addition]) -> dict[int, Addition]:

@@ -18,7 +18,7 @@ def add_to_delimited(lines: Lines, additions: list[Addition]) -> None:
     if table.turned:
         _add_sideways(lines, places)
     else:
-        set_columns(lines, table, {at: as_texts(own, table.dialect.decimal) for at, own in places.items()})
+        set_columns(lines, table, {at: as_texts(own, table.dialect) for at, own in places.items()})
     if new and not _extend_heading(lines, table, list(new.values())):
         for place, addition in new.items():
             lines.insert_above(0, column_mark(place, addition))

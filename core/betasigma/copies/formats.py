@@ -55,11 +55,12 @@ def _check(copy: bytes, original: Dataset, reading: ReadOptions) -> None:
     """The layout of a text is inferred, and in an odd one a further column can tip the inference."""
     try:
         with open_contents(io.BytesIO(copy)) as contents:
-            segments = assemble(contents, reading).segments
+            again = assemble(contents, reading)
     except InputError as refusal:
         cause = str(refusal).partition(". ")[0]
         raise InputError(f"With a further column the file would not open ({cause}). {_REMEDY}") from refusal
-    if len(segments) != len(original.segments) or not all(map(_same, segments, original.segments)):
+    is_alike = (again.format, len(again.segments)) == (original.format, len(original.segments))
+    if not is_alike or not all(map(_same, again.segments, original.segments)):
         raise InputError(f"With a further column the file's own would be read differently. {_REMEDY}")
 
 

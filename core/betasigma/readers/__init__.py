@@ -32,8 +32,39 @@ def read(
     """Read a spectrum or light curve, telling the format from the content.
 
     Each keyword overrides one choice; `Dataset.choices` lists what was chosen and what else could be.
-    Columns go by name, or by number counting from 1, and "none" turns off `error`, `quality` or `segment_by`.
-    A file that cannot be used raises `InputError`.
+    Columns go by name, or by number counting from 1. A file that cannot be used raises `InputError`.
+
+    Parameters
+    ----------
+    path : str or path
+        A FITS, text, VOTable or Excel file, which may be gzipped.
+    hdu : int or str, optional
+        The FITS extension, table or worksheet, by number or name, or "all".
+    x, y : int or str, optional
+        The columns of the wavelength or time, and of the values. An x of "row number" uses no column.
+    error : int or str, optional
+        The column of the file's own errors, or "none".
+    error_type : {"sigma", "variance", "ivar"}, optional
+        What that column holds. The result always holds one sigma.
+    quality : int or str, optional
+        The column of quality flags, or "none".
+    quality_policy : {"default", "strict", "none"} or int, optional
+        Which flagged rows are left out: those that the pipeline calls bad, all, none, or those with any
+        of the bits of a number.
+    segment_by : int or str, optional
+        The column that splits the rows into orders or bands, or "none".
+    x_unit, y_unit : str, optional
+        The names of the units. No value is converted.
+    kind : {"spectrum", "lightcurve"}, optional
+        What the data are, where the file does not make it clear.
+
+    Examples
+    --------
+    >>> import pathlib, betasigma as bs
+    >>> _ = pathlib.Path("star.csv").write_text("mjd,mag\\n60001.1,12.31\\n60001.2,12.28\\n60001.3,12.33\\n")
+    >>> series = bs.read("star.csv").segments[0]
+    >>> series.kind, series.y.tolist()
+    ('lightcurve', [12.31, 12.28, 12.33])
     """
     from betasigma.readers.assemble import assemble
     from betasigma.readers.formats import open_contents

@@ -48,6 +48,7 @@ GROWING = {
     "rdb with a rule": ["jdb\trv", "---\t--", *rows("{x}\t{y}")],
     "units": ["Title", "wave,flux", "nm,Jy", *rows("{x},{y}"), "", "Saved by hand"],
     "decimal commas": ["wave;flux", *(row.replace(".", ",") for row in rows("{x};{y}"))],
+    "quoted decimal commas": ["wave,flux", *(row.replace(".", ",") for row in rows('"{x}","{y}"'))],
     "bands": ["time,mag,band", *rows("{x},1{n}e-1,{band}")],
     "restarts": ["wave,flux", *rows("{again},{y}")],
     "wide": ["g_time,g_flux,bp_time,bp_flux", *rows("{x},{y},{x},{y}1")],
@@ -72,7 +73,7 @@ GROWING = {
 @pytest.mark.parametrize("layout", GROWING)
 def test_lines_only_grow(layout, path, tmp_path):
     path.write_text("\n".join(GROWING[layout]) + "\n")
-    copy = round_trip(path, tmp_path, readable=not layout.startswith(("ragged", "wide")))
+    copy = round_trip(path, tmp_path, readable=not layout.startswith("ragged"))
     check_lines_kept(path, copy)
 
 
