@@ -18,7 +18,28 @@ class Choice:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dataset:
-    """The segments of one file, in file order. `choices` is keyed by the keywords of `read`."""
+    """What `read` found in one file.
+
+    Attributes
+    ----------
+    segments : tuple of Series
+        One for each echelle order, chip or band, in file order.
+    format : str
+        The kind of file, in words.
+    choices : mapping
+        For each keyword of `read`, the `value` that was used, its `alternatives`, whether it was
+        `guessed`, and any `detail`.
+    notes : tuple of str
+        Sentences on anything unusual in the file.
+
+    Examples
+    --------
+    >>> import pathlib, betasigma as bs
+    >>> _ = pathlib.Path("star.csv").write_text("wavelength,flux\\n5000,1.2\\n5001,1.1\\n5002,1.3\\n")
+    >>> dataset = bs.read("star.csv")
+    >>> len(dataset.segments), dataset.choices["y"].value
+    (1, 'flux')
+    """
 
     segments: tuple[Series, ...]
     format: str
