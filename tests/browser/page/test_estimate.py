@@ -127,7 +127,7 @@ def test_the_checks_are_the_librarys(page, server):
     page.get_by_label("Your own widths").fill("20min, 3 parsec")
     page.keyboard.press("Enter")
     binned = analysis.at_scale("20min")
-    expect(page.locator("#bins")).to_contain_text(format_measurement(binned.sigma, binned.error, "e-/s"))
+    expect(page.locator("#bins")).to_contain_text(format_measurement(binned.sigma, binned.error))
     expect(page.locator("#bins")).to_contain_text("'3 parsec' cannot be used")
     expect(page.locator("#power-message")).to_contain_text(analysis.verdict.reason)
     assert plotted(page, "power-noise", "noise") == pytest.approx(np.sqrt(analysis.power_spectrum.noise))

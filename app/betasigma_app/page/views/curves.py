@@ -1,6 +1,5 @@
 """Sigma against the order N, one curve for each jump j, with error bars."""
 
-import math
 from itertools import cycle
 from typing import Any
 
@@ -19,17 +18,6 @@ MARKERS = {"circle": "●", "square": "■", "triangle": "▲", "diamond": "◆"
 # Cells full of signal can be a thousand times the plateau, which would flatten it to a line.
 HIGHEST_RATIO = 6.0
 STAGGER = 0.3
-TICKS = 6
-
-
-def even_ticks(low: float, high: float) -> list[float]:
-    """Round values spread evenly along a logarithmic axis. Bokeh's own leave its lower part bare."""
-    if low < high < 3 * low:
-        rough = (high - low) / TICKS
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-        return [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
-    return sorted({float(f"{tick:.2g}") for tick in np.geomspace(low, high, TICKS)})
 
 
 def _is_correlated(analysis: bs.Analysis) -> bool:
@@ -83,7 +71,7 @@ class CurvesView(Templated):
         top = max(low, float(np.fmin(high, HIGHEST_RATIO * reference / scale)))
         plots.set_range(self.plot.x_range, (-0.5, orders - 0.5))
         plots.set_range(self.plot.y_range, tuple(np.exp(plots.padded(np.log(low), np.log(top)))))
-        self.ticks.ticks = even_ticks(low, top)
+        self.ticks.ticks = plots.log_ticks(low, top)
         self.plot.yaxis.axis_label = plots.axis_label("σ", plots.scaled_unit(power, analysis.series.y_unit))
         self.draw(
             keys=[(jump, colour, MARKERS[marker]) for jump, colour, marker in keys],

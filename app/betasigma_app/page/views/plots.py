@@ -16,6 +16,7 @@ from betasigma.data.series import Series
 # Bokeh's named patterns are too fine to tell apart.
 DASHED, SHORT_DASHED, DOTTED = "8 5", "3 3", "2 5"
 LONGEST_LINE = 22
+_TICKS = 6
 UNICODE_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -121,3 +122,20 @@ def label_x_axis(plot: figure, series: Series) -> None:
     plot.xaxis.major_label_policy = NoOverlap()
     # Julian dates must not be written as 2.459e+6.
     plot.xaxis.formatter.update(power_limit_high=10)
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round values along a logarithmic axis. Bokeh's own leave its lower part bare."""
+    if not low < high:
+        return [low]
+    if high < 3 * low:
+        rough = (high - low) / _TICKS
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+        return [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for factors in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [tick for power in decades for each in factors if low <= (tick := each * 10.0**power) <= high]
+        if len(ticks) <= _TICKS + 1:
+            break
+    return ticks[:: len(ticks) // (_TICKS + 2) + 1]

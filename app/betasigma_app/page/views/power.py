@@ -11,7 +11,6 @@ from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 from betasigma_app.page.theme import palette
 from betasigma_app.page.views import plots
-from betasigma_app.page.views.curves import even_ticks
 
 NOTHING = np.array([])
 
@@ -68,6 +67,6 @@ class PowerView(Templated):
         self.sigma.data = {"x": np.array([0, 0.5])[: level.size], "y": level}
         low, high = plots.span(y / spread, y * spread, noise, level * 1.5, level / 1.5)
         plots.set_range(self.plot.y_range, tuple(np.exp(plots.padded(np.log(low), np.log(high)))))
-        self.ticks.ticks = even_ticks(low, high)
+        self.ticks.ticks = plots.log_ticks(low, high)
         unit = plots.scaled_unit(power, analysis.series.y_unit)
         self.plot.yaxis.axis_label = plots.axis_label("Root of the power", unit)

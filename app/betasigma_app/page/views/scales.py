@@ -16,7 +16,6 @@ from betasigma_app.page.fragment import Templated
 from betasigma_app.page.state import State
 from betasigma_app.page.theme import palette
 from betasigma_app.page.views import plots
-from betasigma_app.page.views.curves import even_ticks
 from betasigma_app.page.views.power import PowerView
 
 MOST_WIDTHS = 8
@@ -55,7 +54,7 @@ def measure(analysis: bs.Analysis, typed: str) -> Findings:
 def _row(series: bs.Series, binned: Binned, *, per: str = "", header: str = "") -> Row:
     sigma = quoted = ""
     if binned.sigma and binned.error:
-        sigma, quoted = format_measurement(binned.sigma, binned.error, series.y_unit), "–"
+        sigma, quoted = format_measurement(binned.sigma, binned.error), "–"
         if binned.snr and binned.snr_error:
             quoted = format_measurement(binned.snr, binned.snr_error)
         if binned.snr and series.kind == "lightcurve":
@@ -115,6 +114,7 @@ class ScalesView(Templated):
             has_white=any(each.white for each in steps),
             has_header=any(row.header for row in rows),
             is_light_curve=state.analysis.series.kind == "lightcurve",
+            unit=state.analysis.series.y_unit,
             typed=self._typed,
             source=state.source,
             colours=colours,
@@ -156,4 +156,4 @@ def _y_unit(series: bs.Series, binned: Binned) -> tuple[str, float]:
 
 def _fit_axis(axis_range: Any, ticks: FixedTicker, low: float, high: float) -> None:
     plots.set_range(axis_range, tuple(np.exp(plots.padded(np.log(low), np.log(high)))))
-    ticks.ticks = even_ticks(low, high) if low < high else [low]
+    ticks.ticks = plots.log_ticks(low, high)
