@@ -7,8 +7,8 @@ import numpy as np
 from betasigma.arrays import Floats
 
 _SMALL = 8000
-# Values handled at once, so that all passes over them stay in the processor's cache.
-_BLOCK = 61_440
+# Values handled at once: few enough to stay in the cache, and enough that two threads seldom wait.
+_BLOCK = 262_144
 
 
 def median(values: Floats, *, of_sizes: bool = False) -> float:
@@ -25,7 +25,7 @@ def median(values: Floats, *, of_sizes: bool = False) -> float:
 
 def _near_middle(values: Floats, of_sizes: bool) -> tuple[Floats, int]:
     """The values inside a bracket of the median that a subsample gives, and how many lie below it."""
-    probe = values[:: int(1.3 * values.size ** (1 / 3)) | 1]
+    probe = values[:: int(0.6 * values.size ** (1 / 3)) | 1]
     probe = np.abs(probe) if of_sizes else probe.copy()
     # 2.4 errors of the subsample's median: a rare miss costs less than a wider bracket would.
     margin = int(1.2 * math.sqrt(probe.size))
