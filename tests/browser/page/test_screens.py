@@ -17,7 +17,7 @@ def assert_nothing_sticks_out(page):
 
 def test_presentation_mode_fits_a_small_projector(new_page, server):
     page = new_page(viewport={"width": 1024, "height": 768})
-    open_app(page, server.url)
+    open_app(page, server.url, "v=1&example=resampled")  # Its verdict has two lines of reason and a warning.
     plot = page.locator(".data .plot")
     before, plot_before = font_size(page.locator("#reason")), plot.bounding_box()["height"]
     page.get_by_role("button", name="Presentation mode").click()
