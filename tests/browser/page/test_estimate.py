@@ -107,7 +107,7 @@ def test_the_checks_are_the_librarys(page, server):
     open_app(page, server.url, "v=1&example=flares")
     for name in ("correlation", "quoted_errors", "profile", "tails"):
         expect(page.locator(f"#check-{name} p")).to_have_text(getattr(checks, name).message)
-    expect(verdict(page).get_by_role("button")).to_have_count(len(checks.warnings))
+    expect(verdict(page).get_by_label("Warnings").get_by_role("button")).to_have_count(len(checks.warnings))
     verdict(page).get_by_role("button", name="Many outliers").click()
     expect(page.locator("#check-tails")).to_be_focused()
     assert plotted(page, "data-tails", "x") == series.x[checks.tails.rows].tolist() != []
