@@ -29,7 +29,16 @@ from betasigma.options import DEFAULT_ESTIMATOR, MAX_JUMP, MAX_ORDER, Options, w
 from betasigma.scales import Binned, Binning
 from betasigma.scales.quoting import Figure, per_point, usual_figures
 from betasigma.single import der_snr_sigma
-from betasigma.summary import SCHEMA, Rows, grid_as_html, headline, plain, rows_as_html, rows_as_text
+from betasigma.summary import (
+    SCHEMA,
+    Rows,
+    grid_as_html,
+    headline,
+    plain,
+    plain_binned,
+    rows_as_html,
+    rows_as_text,
+)
 
 _SERIES_FIELDS = ("name", "kind", "x_label", "y_label", "x_unit", "y_unit")
 _RESULT_FIELDS = (
@@ -231,7 +240,7 @@ class Analysis:
             **{name: plain(getattr(self, name)) for name in _RESULT_FIELDS + _CONTEXT_FIELDS},
             "warnings": list(self.diagnostics.warnings),
             "diagnostics": plain(self.diagnostics),
-            "usual_scales": [plain(figure.binned) | {"ppm": figure.binned.ppm} for figure in self.figures],
+            "usual_scales": [plain_binned(figure.binned) for figure in self.figures],
             "header": {figure.keyword: figure.value for figure in self.series.header_figures},
         }
 

@@ -12,6 +12,7 @@ import numpy as np
 from betasigma.formatting import format_measurement, format_value
 from betasigma.method.grid import Grid
 from betasigma.method.verdict import Verdict
+from betasigma.scales import Binned
 
 SCHEMA = 1
 
@@ -33,6 +34,11 @@ def plain(value: object) -> Any:
     if isinstance(value, Enum):
         return value.value
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def plain_binned(binned: Binned) -> Any:
+    """With `ppm`, which is derived and so no field."""
+    return plain(binned) | {"ppm": binned.ppm}
 
 
 def headline(verdict: Verdict, unit: str, where: str = "at") -> str:

@@ -15,7 +15,7 @@ from betasigma.results.record import Provenance, Result, dump_json
 from betasigma.results.saved import SavedResult, is_saved_result, load_result
 from betasigma.results.settings import Settings, find_segment
 from betasigma.scales import Binned
-from betasigma.summary import plain
+from betasigma.summary import plain_binned
 from betasigma.survey import measure_dataset
 from betasigma_app.cli import saving, text
 from betasigma_app.cli.flags import add_settings, settings_from
@@ -147,7 +147,7 @@ def _print_result(
             else {}
         )
         cited = {"citation": {"sentence": sentence, "bibtex": BIBTEX}} if args.cite else {}
-        scaled = {"scales": [plain(each) | {"ppm": each.ppm} for each in scales]} if scales else {}
+        scaled = {"scales": [plain_binned(each) for each in scales]} if scales else {}
         print(dump_json(result.to_dict() | scaled | checked | cited), end="")
         return
     text.show(text.result_lines(result, dataset, injection, scales))
