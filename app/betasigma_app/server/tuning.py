@@ -15,13 +15,14 @@ from betasigma_app.internals import shortcuts
 from betasigma_app.page import build_page
 from betasigma_app.visit import Visit
 
-_M_MMAP_THRESHOLD, _M_TRIM_THRESHOLD = -3, -1
+_M_MMAP_THRESHOLD, _M_TRIM_THRESHOLD, _M_ARENA_MAX = -3, -1, -8
 LARGE_ARRAY_BYTES = 4 << 20
 COLLECT_MILLISECONDS = 4000
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 
 
 def tune_process() -> None:
+    _return_freed_memory_to_the_system()
     for shortcut in shortcuts():
         setattr(*shortcut)
     _warm_up()
@@ -33,7 +34,6 @@ def tune_process() -> None:
     gc.set_threshold(50_000, 20, 20)
     # The event loop waits this long for the interpreter whenever a thread is parsing a large file.
     sys.setswitchinterval(0.001)
-    _return_large_arrays_to_the_system()
     _collect_after_departures()
     threading.Thread(target=_prepare_lessons, daemon=True).start()
 
@@ -50,11 +50,12 @@ def _prepare_lessons() -> None:
     prepare_lessons()
 
 
-def _return_large_arrays_to_the_system() -> None:
+def _return_freed_memory_to_the_system() -> None:
     """Left alone, glibc learns to keep freed blocks of up to 32 MB, in a separate pool for each thread."""
     if _GLIBC is not None:
         _GLIBC.mallopt(_M_MMAP_THRESHOLD, LARGE_ARRAY_BYTES)
         _GLIBC.mallopt(_M_TRIM_THRESHOLD, 2 * LARGE_ARRAY_BYTES)
+        _GLIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 def _collect_after_departures() -> None:
