@@ -94,9 +94,9 @@ class Visit:
         """`read`, off the event loop."""
         return await lanes.run_slow(lambda: self.read(path, slot=slot, **options))
 
-    async def compute(self, function: Callable[[], T], *, points: int) -> T:
+    async def compute(self, function: Callable[[], T], *, points: int, urgent: bool = True) -> T:
         """Run `function` off the event loop, where a large job cannot hold up other visitors' small ones."""
-        return await lanes.run(function, points=points)
+        return await lanes.run(function, points=points, urgent=urgent)
 
     def temp_path(self, suffix: str = "") -> Path:
         """An unused name in a private folder that is deleted with the visit."""

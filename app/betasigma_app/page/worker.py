@@ -95,7 +95,7 @@ class Worker:
             self._task = asyncio.create_task(self._run(self._take(), document))
 
     async def _run(self, job: Job, document: Document) -> None:
-        outcome = await self._visit.compute(partial(self._attempt, job), points=job.points)
+        outcome = await self._visit.compute(partial(self._attempt, job), points=job.points, urgent=job.urgent)
         if not self._visit.closed:
             document.add_next_tick_callback(partial(self._finish, outcome))
 

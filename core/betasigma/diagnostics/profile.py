@@ -45,8 +45,12 @@ def noise_profile(
     if count < 2:
         return None
     halves = np.linspace(0, slots.size, 2 * count + 1).astype(np.intp)
-    windows = [slots[low:high] for low, high in zip(halves, halves[2:], strict=False)]
-    sigma = np.array([model.width(model.noise[window]) for window in windows])
+    lows, highs = halves[:-2], halves[2:]
+    sigma = np.array(
+        [model.width(model.noise[slots[low:high]]) for low, high in zip(lows, highs, strict=True)]
+    )
+    shares = (np.arange(_PROBE) + 0.5) / _PROBE
+    windows = slots[lows[:, None] + np.outer(highs - lows, shares).astype(np.intp)]
     points = model.layout.points
     flux = signal.level if series.is_magnitude else _medians(model.layout.spread(points.y), windows)
     return Profile(
@@ -61,10 +65,9 @@ def noise_profile(
     )
 
 
-def _medians(values: Floats, windows: list[Indices]) -> Floats:
-    """A typical value for each window, from an even subsample. NaN where all are missing."""
-    shares = (np.arange(_PROBE) + 0.5) / _PROBE
-    probes = np.sort([values[window[(shares * window.size).astype(np.intp)]] for window in windows], axis=1)
+def _medians(values: Floats, windows: Indices) -> Floats:
+    """A typical value for each row, which holds an even subsample of a window. NaN where all are missing."""
+    probes = np.sort(values[windows], axis=1)
     return np.asarray(probes[np.arange(len(windows)), np.count_nonzero(~np.isnan(probes), axis=1) // 2])
 
 
