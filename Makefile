@@ -5,19 +5,26 @@ BIN := $(VENV)/bin
 # The tests start many processes. Each module is compiled when it is first needed, and only then.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run lint test calibrate bench screenshots system-packages
+.PHONY: run lint test ruff mypy pytest calibrate bench screenshots system-packages
 
 # Options for `betasigma serve` go in ARGS: make run ARGS="spectrum.fits --port 8000"
 run: $(VENV)/.run
 	$(BIN)/betasigma serve $(ARGS)
 
-lint: $(VENV)/.test
+lint: ruff mypy
+
+# mypy uses one core for half a minute, so the tests start beside it.
+test: ruff
+	@$(MAKE) --no-print-directory -j2 mypy pytest
+
+ruff: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+mypy: $(VENV)/.test
 	$(BIN)/mypy
 
-test: $(VENV)/.test
-	@$(MAKE) --no-print-directory -j2 lint system-packages
+pytest: system-packages
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 calibrate: $(VENV)/.run
