@@ -45,6 +45,25 @@ def test_a_value_that_does_not_convince_is_replaced_asked_about_or_flagged(path,
         assert "may not be the measurement" in bs.analyze(series).diagnostics.warnings[0]
 
 
+@pytest.mark.parametrize(("role", "pair"), [("y", ("flux", "mag")), ("x", ("jd", "mjd"))])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_tie_goes_to_the_first_column_and_a_note_names_the_other(path, role, pair, step):
+    first, second = pair[::step]
+    known = {"jd": TIME, "mjd": TIME - 2400000.5, "flux": FLUX, "mag": 20 - 2.5 * np.log10(FLUX)}
+    columns = {name: known[name] for name in (first, second, "jd", "flux")}
+    dataset = read(path, columns)
+    assert dataset.choices[role].value == first
+    assert dataset.notes == (
+        f"Column '{first}' is used as {role}, but {role} could also be set to {second}.",
+    )
+    assert not read(path, columns, **{role: second}).notes
+
+
+def test_errors_settle_a_tie_without_a_note(path):
+    dataset = read(path, {"time": TIME, "mag": 20 - 2.5 * np.log10(FLUX), "flux": FLUX, "flux_err": SIGMA})
+    assert (dataset.choices["y"].value, dataset.notes) == ("flux", ())
+
+
 def test_a_steep_straight_signal_is_no_clock(path):
     assert (
         not read(path, {"time": TIME, "flux": FLUX + 1e3 * (TIME - TIME[0]), "ap3": FLUX}).segments[0].doubt

@@ -63,7 +63,7 @@ class Cutter:
         is_scaled = self._zero_points and any(factor is not None for *_, factor in self.places())
         return [
             *self.sheet.notes,
-            self.picks.passed_over,
+            *self.picks.notes,
             *(self.errors.notes if self.errors else ()),
             *(unused_flags(self.sheet, applied) if self.options.quality is None else ()),
             "The fluxes of each segment were scaled to their median zero point." if is_scaled else "",

@@ -23,7 +23,7 @@ _FULLER_AXIS, _FULLER_VALUES = 1.1, 1.7
 
 @dataclass(frozen=True)
 class Picks:
-    """`doubt` is a sentence on why y may be wrong, and `passed_over` one on why the first candidate was."""
+    """`doubt` is a sentence on why y may be wrong, and `notes` name the candidates that were not taken."""
 
     x: Pick
     y: Column
@@ -32,7 +32,7 @@ class Picks:
     quality: Pick
     segment_by: Pick
     doubt: str = ""
-    passed_over: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def pick_columns(whole: Sheet, options: ReadOptions) -> Picks:
@@ -45,10 +45,11 @@ def pick_columns(whole: Sheet, options: ReadOptions) -> Picks:
     y = _stated(whole, "y", options.y)
     if any(pick and pick.column and pick.column not in sheet.columns for pick in (x, y)):
         sheet = whole
+    x_is_stated, y_is_stated = x is not None, y is not None
     x = x or _named_axis(sheet, y)
     named = [y] if y else _named_values(sheet, x)
     x = x or _placed_axis(sheet, next(iter(named), None))
-    y, doubt, passed_over = _checked(sheet, x, named, is_final=y is not None)
+    y, doubt, passed_over = _checked(sheet, x, named, is_final=y_is_stated)
     assert y.column is not None
     error = _stated(whole, "error", options.error, NONE) if options.error is not None else None
     if error is None and sheet.roles.get("y") == y.column.name and "error" in sheet.roles:
@@ -58,7 +59,28 @@ def pick_columns(whole: Sheet, options: ReadOptions) -> Picks:
     quality = _stated(sheet, "quality", options.quality, NONE) or find_flags(sheet, y.column, taken)
     group = _stated(sheet, "segment_by", options.segment_by, NONE, RESTARTS)
     group = group or find_group(sheet, [*taken, quality.column])
-    return Picks(x, y.column, y.guessed, error, quality, group, doubt, passed_over)
+    notes = (
+        passed_over,
+        "" if x_is_stated else _tie(sheet, "x", x.column, _axes(_others(sheet, y)), sheet.instrument.x),
+        "" if y_is_stated else _tie(sheet, "y", y.column, _values(_others(sheet, x)), sheet.instrument.y),
+    )
+    return Picks(x, y.column, y.guessed, error, quality, group, doubt, notes)
+
+
+def _tie(
+    sheet: Sheet, role: str, taken: Column | None, ranked: list[tuple[int, Column]], own: tuple[str, ...]
+) -> str:
+    """Equally likely names go by position, which saved links rely on. So the user is told of the others."""
+    if taken is None or _of_instrument(sheet, own, [taken]):
+        return ""
+    best = [place for place, column in ranked if column is taken]
+    rivals = [column for place, column in ranked if place in best and column is not taken]
+    if role == "y" and rivals and paired_error(sheet, taken):
+        rivals = [column for column in rivals if paired_error(sheet, column)]
+    if not rivals:
+        return ""
+    others = listing([column.name for column in rivals], 5)
+    return f"Column '{excerpt(taken.name)}' is used as {role}, but {role} could also be set to {others}."
 
 
 def _usual(sheet: Sheet, x: Pick) -> Pick | None:
